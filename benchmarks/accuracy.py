@@ -26,6 +26,7 @@ from sll_engine.analysis.experiments import PAPER_NETWORKS, PAPER_SIZES, named_n
 from sll_engine.data.bif import read_bif
 from sll_engine.graphs.distances import blanket_slhd, blankets_of, shd
 from sll_engine.graphs.equivalence import cpdag
+from sll_engine.learner import engine_of
 from sll_engine.refined.network import Recipe, sll_r
 
 Arcs = Iterable[tuple[str, str]]
@@ -43,7 +44,7 @@ def ours(method: str, data: Dataset) -> Arcs:
 
 
 def ablated(recipe: Recipe, data: Dataset) -> Arcs:
-    dag = sll_r(replace(SLL(data)._study(), recipe=recipe)).dag
+    dag = sll_r(replace(engine_of(SLL(data))._context(), recipe=recipe)).dag
     return [(data.names[u], data.names[v]) for v in dag for u in dag[v]]
 
 

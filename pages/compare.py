@@ -10,7 +10,7 @@ from sll_ui.compare.growth import choose_rows, growth_panel
 from sll_ui.compare.link import follow_own_link, write_own_link
 from sll_ui.compare.offers import INSTRUCTIVE_SAMPLE, offer_a_difference
 from sll_ui.compare.picture import choose_detail, choose_view, show_picture
-from sll_ui.compare.scenes import Comparison
+from sll_ui.compare.scenes import ComparisonScenes
 from sll_ui.compare.sides import choose_sides, learn_sides
 from sll_ui.compare.stories import differences_of
 from sll_ui.compare.subsets import row_count
@@ -58,7 +58,7 @@ with answer:
         )
     )
     say(verdict(sides, differences, truth))
-comparison = Comparison(space, sides, differences, view)
+comparison = ComparisonScenes(space, sides, differences, view)
 picture = st.container()
 
 listing, growth, accuracy, sureness = st.tabs(

@@ -7,7 +7,7 @@ from sll_engine.formats import spreadsheet_csv
 from sll_engine.runtime import Workers
 from sll_engine.warmup import compile_kernels
 from sll_ui.experiments.figures import FIGURES, show_results
-from sll_ui.experiments.plan_form import Request, plan_form
+from sll_ui.experiments.plan_form import PlanRequest, plan_form
 from sll_ui.shell.background import outcome
 from sll_ui.shell.controls import switch
 from sll_ui.shell.jobs import Job
@@ -17,7 +17,7 @@ from sll_ui.shell.take_away import download
 from sll_ui.shell.text import say
 
 
-def measure(request: Request, job: Job) -> list[Measurement]:
+def measure(request: PlanRequest, job: Job) -> list[Measurement]:
     compile_kernels(job.progress)
     # One sample at a time, so that no method is timed while another runs.
     for so_far in run_experiment(request.plan(), Workers(1), job.progress):

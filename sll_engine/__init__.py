@@ -13,11 +13,11 @@ from typing import TYPE_CHECKING, Any
 from sll_engine.runtime.old_paths import OldPaths
 
 if TYPE_CHECKING:
-    from sll_engine.analysis.bootstrap import bootstrap_blankets as bootstrap_blankets
-    from sll_engine.analysis.bootstrap import bootstrap_network as bootstrap_network
-    from sll_engine.analysis.prediction import cross_validate as cross_validate
-    from sll_engine.analysis.reporting import Report as Report
-    from sll_engine.analysis.reporting import report as report
+    from sll_engine.analysis.report.prediction import cross_validate as cross_validate
+    from sll_engine.analysis.report.reporting import Report as Report
+    from sll_engine.analysis.report.reporting import report as report
+    from sll_engine.analysis.stability.bootstrap import bootstrap_blankets as bootstrap_blankets
+    from sll_engine.analysis.stability.bootstrap import bootstrap_network as bootstrap_network
     from sll_engine.data.samples import sample_path as sample_path
     from sll_engine.errors import Cancelled as Cancelled
     from sll_engine.errors import InputError as InputError
@@ -40,13 +40,13 @@ _MODULES = {
     "Knowledge": "knowledge",
     "Network": "results",
     "Progress": "progress",
-    "Report": "analysis.reporting",
+    "Report": "analysis.report.reporting",
     "Trace": "trace",
-    "bootstrap_blankets": "analysis.bootstrap",
-    "bootstrap_network": "analysis.bootstrap",
-    "cross_validate": "analysis.prediction",
+    "bootstrap_blankets": "analysis.stability.bootstrap",
+    "bootstrap_network": "analysis.stability.bootstrap",
+    "cross_validate": "analysis.report.prediction",
     "MarkovBlanketSelector": "selector",
-    "report": "analysis.reporting",
+    "report": "analysis.report.reporting",
     "sample_path": "data.samples",
     "read_table": "tables.reader",
 }

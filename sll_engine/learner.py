@@ -4,54 +4,56 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Sequence
-from dataclasses import replace
-from functools import cache, partial
 from typing import TYPE_CHECKING, Any
 
-import networkx as nx
-import numpy as np
-
-from sll_engine.analysis.explanation import Explanation, explain, explain_refined
-from sll_engine.baselines.hiton import hiton_blankets
-from sll_engine.baselines.whole_networks import ges, mmhc, tabu
+from sll_engine.engine import Engine
 from sll_engine.errors import InputError
-from sll_engine.graphs.distances import blankets_of
-from sll_engine.graphs.equivalence import cpdag, require_acyclic
+from sll_engine.explanation.sentences import Explanation, explain, explain_refined
 from sll_engine.knowledge import Knowledge
-from sll_engine.methods import BLANKET_METHODS, EXPLAINED_METHODS, NETWORK_METHODS, checked_method
-from sll_engine.networks import Built, sll_c, sll_g
+from sll_engine.methods import EXPLAINED_METHODS, checked_method
 from sll_engine.progress import Progress
-from sll_engine.refined.blanket import LocalNetwork, local_network
-from sll_engine.refined.counted_model import CountedModel
-from sll_engine.refined.mixed_model import MixedModel
-from sll_engine.refined.model import Model
-from sll_engine.refined.network import Study, sll_r
-from sll_engine.refined.selection import Selection
 from sll_engine.results import Arc, Blanket, Network, OptimalNetwork
-from sll_engine.runs.scheduling import LocalSearch
-from sll_engine.runs.trace_building import blanket_of, named, unfold
-from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.runtime.cluster import Workers
-from sll_engine.scores.choice import TableScores
-from sll_engine.search.constraints import Constraints
-from sll_engine.search.optimal_network import Problem, optimal_network
 from sll_engine.settings import Settings, binning_note
 from sll_engine.tables.dataset import Dataset
 from sll_engine.trace import Trace
 
 if TYPE_CHECKING:
+    import networkx as nx
     import pandas as pd
-
-STAGE = "OPTIMALNETWORK calls"
 
 
 class SLL:
     """Score-based local learning on one table. Results are computed when asked for, and kept.
 
-    >>> import pandas as pd
-    >>> table = pd.DataFrame({"rain": [0, 1] * 50, "wet": [0, 1] * 50, "coin": [0, 0, 1, 1] * 25})
-    >>> SLL(table).neighbors("rain")
-    frozenset({'wet'})
+    The defaults are those of Niinimäki and Parviainen (2012). For a real table use `score="auto"`
+    here and `method="sll+r"` in the methods.
+
+    Args:
+        data: A `Dataset`, or a DataFrame, which is read as `read_table` reads it.
+        score: "bdeu" or "bic", which count categories; "mixed", a Gaussian BIC that also takes
+            continuous columns; or "auto", which picks "bdeu" or "mixed".
+        ess: BDeu's equivalent sample size.
+        max_parents: The most parents of any node.
+        max_exact: The most nodes that OPTIMALNETWORK searches exactly. Above it, GES is used.
+        order: The order in which candidates are tried: "columns", "strongest", "random", or a
+            list of the names to try first.
+        seed: The seed of the random order.
+        spouse_rule: "paper", or "confirmed" to require that the shared child be a confirmed
+            neighbor of both spouses.
+        knowledge: Required arcs, forbidden arcs and tiers.
+        weights: A DataFrame's column of row counts. For a file, give it to `read_table`.
+        n_jobs: The number of threads; by default one for each core, up to 8.
+        client: A `dask.distributed.Client` on which to run independent searches.
+        progress: A `Progress`, to watch or cancel the work from another thread.
+
+    Raises:
+        InputError: If a setting is out of range, or the table cannot be used.
+
+    >>> from sll_engine import read_table, sample_path
+    >>> sll = SLL(read_table(sample_path("asia")))
+    >>> sorted(sll.markov_blanket("lung").members)
+    ['either', 'smoke', 'tub']
     """
 
     def __init__(
@@ -71,7 +73,7 @@ class SLL:
         client: Any = None,
         progress: Progress | None = None,
     ) -> None:
-        self.settings = Settings(
+        settings = Settings(
             score=score,
             ess=ess,
             max_parents=max_parents,
@@ -81,32 +83,32 @@ class SLL:
             spouse_rule=spouse_rule,
             knowledge=knowledge or Knowledge(),
         )
-        self.data = _as_dataset(data, weights)
-        self.progress = progress
-        self._positions = {name: k for k, name in enumerate(self.data.names)}
-        settings = self.settings
-        constraints = Constraints.of(self.data.index, settings.knowledge, settings.max_parents)
-        self._scores = TableScores(self.data, settings.score, settings.ess, progress or Progress())
-        self.workers = Workers(n_jobs, client)
-        threads = self.workers.threads
-        self._search = LocalSearch(
-            Problem(self._scores.chosen, constraints, settings.max_exact, threads),
-            ranks=self._ranks(),
-            confirms_spouses=settings.spouse_rule == "confirmed",
-            threads=threads,
-            progress=Progress(),
-            data=self.data,
-            score_name=self._scores.name,
-            cluster=None if client is None else self.workers,
-        )
-        self._networks: dict[str, Network] = {}
-        self._local_networks: dict[int, LocalNetwork] = {}
-        self._model = cache(partial(_model_of, self._scores, settings.max_parents, threads))
+        workers = Workers(n_jobs, client)
+        self._engine = Engine(_as_dataset(data, weights), settings, workers, progress)
+
+    @property
+    def data(self) -> Dataset:
+        """The table, as it was read."""
+        return self._engine.data
+
+    @property
+    def settings(self) -> Settings:
+        """The keywords that decide the results, checked."""
+        return self._engine.settings
+
+    @property
+    def progress(self) -> Progress | None:
+        """The `Progress` to which the work reports, if there is one."""
+        return self._engine.progress
+
+    @progress.setter
+    def progress(self, progress: Progress | None) -> None:
+        self._engine = self._engine.with_progress(progress)
 
     @property
     def score_name(self) -> str:
         """The score in use, which "auto" has chosen: "bdeu", "bic" or "mixed"."""
-        return self._scores.name
+        return self._engine.scores.name
 
     @property
     def notes(self) -> tuple[str, ...]:
@@ -114,192 +116,184 @@ class SLL:
         return tuple(filter(None, [binning_note(self.data, self.score_name)]))
 
     def with_progress(self, progress: Progress) -> SLL:
-        """This learner, with all that it has computed, reporting to another Progress."""
+        """Return this learner, with all that it has computed, reporting to `progress`.
+
+        >>> from sll_engine import Progress, read_table, sample_path
+        >>> SLL(read_table(sample_path("asia"))).with_progress(Progress()).progress.done
+        0
+        """
         twin = copy.copy(self)
         twin.progress = progress
         return twin
 
     def target_names(self, targets: str | Iterable[str] | None) -> list[str]:
-        """One name, several, or None for all, as a checked list."""
-        names = self.data.names
-        return list(names) if targets is None else [names[t] for t in self._targets(targets)]
+        """Return `targets` (one name, several, or None for all) as a checked list of names.
+
+        >>> from sll_engine import read_table, sample_path
+        >>> SLL(read_table(sample_path("asia"))).target_names("lung")
+        ['lung']
+        """
+        return self._engine.target_names(targets)
 
     def potential_neighbors(self, target: str) -> frozenset[str]:
-        """H(t), from Algorithm 1."""
-        t = self._position(target)
-        return named(self._begin().potential_neighbors([t])[t], self.data.names)
+        """Return H(t) for the column `target`: what Algorithm 1 keeps, before the symmetry check.
+
+        >>> from sll_engine import read_table, sample_path
+        >>> sorted(SLL(read_table(sample_path("asia"))).potential_neighbors("smoke"))
+        ['bronc', 'lung']
+        """
+        return self._engine.potential_neighbors(target)
 
     def neighbors(self, target: str) -> frozenset[str]:
-        """H*(t), from Algorithm 2: the target's parents and children."""
-        t = self._position(target)
-        return named(self._begin().neighbors([t])[t], self.data.names)
+        """Return H*(t) for the column `target`: its parents and children, by Algorithm 2.
+
+        >>> from sll_engine import read_table, sample_path
+        >>> sorted(SLL(read_table(sample_path("asia"))).neighbors("lung"))
+        ['either', 'smoke']
+        """
+        return self._engine.neighbors(target)
 
     def potential_spouses(self, target: str) -> dict[str, frozenset[str]]:
-        """S(t), from Algorithm 3, each with the children that it shares with the target."""
-        t, names, search = self._position(target), self.data.names, self._begin()
-        search.potential_spouses([t])
-        shared = search.runs[3, t].shared_children
-        return {names[s]: named(shared[s], names) for s in sorted(shared)}
+        """Return S(t) for the column `target`, by Algorithm 3: each spouse's shared children.
+
+        >>> from sll_engine import read_table, sample_path
+        >>> SLL(read_table(sample_path("asia"))).potential_spouses("lung")
+        {'tub': frozenset({'either'})}
+        """
+        return self._engine.potential_spouses(target)
 
     def markov_blanket(self, target: str, *, method: str = "sll") -> Blanket:
-        """Neighbors and spouses, from Algorithms 1-4. Only the surroundings are computed."""
+        """Learn one Markov blanket. By "sll" and "sll+r", only its surroundings are computed.
+
+        Args:
+            target: A column's name.
+            method: "sll" for Algorithms 1-4, "sll+r" for the recommended learner, "hiton", or
+                another method of `network`, from whose DAG the blanket is read.
+
+        Returns:
+            A `Blanket`, with its `neighbors`, `spouses` and `members`.
+
+        >>> from sll_engine import read_table, sample_path
+        >>> SLL(read_table(sample_path("asia"))).markov_blanket("lung").spouses
+        frozenset({'tub'})
+        """
         [blanket] = self.markov_blankets([target], method=method).values()
         return blanket
 
     def markov_blankets(
         self, targets: str | Iterable[str] | None = None, *, method: str = "sll"
     ) -> dict[str, Blanket]:
-        """The blankets of the targets, or of every variable: by SLL, HITON or a network method."""
-        names, search = self.data.names, self._begin()
-        wanted = self._targets(self.target_names(targets))
-        method = checked_method(method, BLANKET_METHODS)
-        if method == "hiton":
-            return hiton_blankets(search, self._scores.counted, wanted, names)
-        # With counts, the blankets of all are read off one network, which costs far less.
-        if method == "sll+r" and (targets is not None or self.score_name == "mixed"):
-            return {names[t]: self.refined(names[t])[1].blanket(names) for t in wanted}
-        if method != "sll":
-            network = self.network(method)
-            found = blankets_of(network.dag)
-            return {names[t]: replace(found[names[t]], exact=network.exact) for t in wanted}
-        search.spouses(wanted)
-        return {names[t]: blanket_of(t, search.runs, names) for t in wanted}
+        """Learn several Markov blankets, which share their work.
 
-    @one_blas_thread()
-    def blanket_members(self, target: str, method: str = "sll") -> frozenset[str]:
-        """A blanket's members, for the many runs of resampling. Not public.
+        Args:
+            targets: One name, several, or None for every column.
+            method: As in `markov_blanket`.
 
-        Under the mixed score, SLL+R stops at its regression, and so leaves out the few members
-        that only the network finds.
+        Returns:
+            Each target's `Blanket`, by name.
+
+        >>> from sll_engine import read_table, sample_path
+        >>> list(SLL(read_table(sample_path("asia"))).markov_blankets(["lung", "smoke"]))
+        ['lung', 'smoke']
         """
-        study = self._study() if method == "sll+r" else None
-        if study is None or not isinstance(study.model, MixedModel) or self.settings.knowledge:
-            return self.markov_blanket(target, method=method).members
-        selection = Selection(study, study.model, self._position(target), frozenset())
-        return named(selection.members, self.data.names)
+        return self._engine.markov_blankets(targets, method=method)
 
-    @one_blas_thread()
     def network(self, method: str = "sll+c") -> Network:
-        """A DAG on every variable, by one of `NETWORK_METHODS`."""
-        method = checked_method(method, NETWORK_METHODS)
-        if method not in self._networks:
-            names = self.data.names
-            built = self._built(method)
-            dag = nx.DiGraph()
-            dag.add_nodes_from(names)
-            arcs = sorted((u, v) for v, parents in built.dag.items() for u in parents)
-            dag.add_edges_from((names[u], names[v]) for u, v in arcs)
-            essential = cpdag(dag, self.settings.knowledge)
-            self._networks[method] = Network(
-                method, dag, essential, self.score(dag), tuple(built.steps), built.exact
-            )
-        kept = self._networks[method]
-        # Copies, so that a caller who edits a graph does not change later answers.
-        return replace(kept, dag=kept.dag.copy(), cpdag=kept.cpdag.copy())
+        """Learn a DAG on every column.
+
+        Args:
+            method: The paper's "sll+c" or "sll+g"; the recommended "sll+r"; or one of the
+                baselines "mmhc", "tabu" and "ges".
+
+        Returns:
+            A `Network`, with its `dag`, `cpdag` and `score`.
+
+        >>> from sll_engine import read_table, sample_path
+        >>> SLL(read_table(sample_path("asia"))).network().dag.has_edge("lung", "either")
+        True
+        """
+        return self._engine.network(method)
 
     def trace(self, targets: str | Iterable[str]) -> Trace:
-        """Every step of Algorithms 1-4 for one target or several, whatever is already computed."""
-        wanted, names = self._targets(targets), self.data.names
-        search = replace(self._begin(), tracing=True, runs={})
-        search.spouses(wanted)
-        for key, run in search.runs.items():
-            self._search.runs.setdefault(key, replace(run, candidates=(), log=[]))
-        trace = Trace(tuple(names[t] for t in wanted), self.settings.order)
-        return unfold(wanted, search.runs, trace, names)
+        """Record every step of Algorithms 1-4, whatever is already computed.
+
+        Args:
+            targets: One name or several.
+
+        Returns:
+            A `Trace`, of at most 500,000 calls.
+
+        >>> from sll_engine import read_table, sample_path
+        >>> call = SLL(read_table(sample_path("asia"))).trace("lung").calls[0]
+        >>> call.algorithm, call.target
+        (1, 'lung')
+        """
+        return self._engine.trace(targets)
 
     def explain(self, target: str, other: str, *, method: str = "sll") -> Explanation:
-        """Why `other` is in the target's blanket, or why it is not: by SLL or by SLL+R."""
+        """Say why a column is in a target's blanket, or why it is not.
+
+        Args:
+            target: The column whose blanket is meant.
+            other: The column asked about.
+            method: "sll" or "sll+r".
+
+        Returns:
+            An `Explanation`, with the `relation`, a `sentence` and the decision's `margin` in nats.
+
+        >>> from sll_engine import read_table, sample_path
+        >>> SLL(read_table(sample_path("asia"))).explain("lung", "xray").explained_by
+        ('either',)
+        """
         if checked_method(method, EXPLAINED_METHODS) == "sll+r":
-            return explain_refined(self, target, other)
-        self._position(other)
-        return explain(self, self.trace([target]), other)
+            return explain_refined(self._engine, target, other)
+        self._engine.position(other)  # a wrong name is refused before the trace is made
+        return explain(self._engine, self.trace([target]), other)
 
     def optimal_network(
         self, nodes: Iterable[str], *, required: Iterable[Arc] = (), forbidden: Iterable[Arc] = ()
     ) -> OptimalNetwork:
-        """One OPTIMALNETWORK call. The arcs given add to the learner's prior knowledge."""
-        known, names = self.settings.knowledge, self.data.names
-        knowledge = Knowledge(
-            required=[*known.required, *required],
-            forbidden=[*known.forbidden, *forbidden],
-            tiers=known.tiers,
-        )
-        constraints = Constraints.of(self.data.index, knowledge, self.settings.max_parents)
-        problem = replace(self._search.problem, constraints=constraints)
-        chosen = sorted(self._targets(nodes))
-        solution = optimal_network(problem, chosen, self.progress or Progress())
-        arcs = tuple((names[u], names[v]) for u, v in solution.arcs())
-        return OptimalNetwork(tuple(names[v] for v in chosen), arcs, solution.score, solution.exact)
+        """Make one OPTIMALNETWORK call: the best DAG on some columns.
+
+        Args:
+            nodes: The names in Z.
+            required: Arcs, as (parent, child), that it must have besides the learner's knowledge.
+            forbidden: Arcs that it must lack.
+
+        Returns:
+            Its `nodes`, `arcs` and `score`, and whether the search was `exact`.
+
+        >>> from sll_engine import read_table, sample_path
+        >>> SLL(read_table(sample_path("asia"))).optimal_network(["lung", "tub", "either"]).arcs
+        (('tub', 'either'), ('lung', 'either'))
+        """
+        return self._engine.optimal_network(nodes, required=required, forbidden=forbidden)
 
     def local_score(self, child: str, parents: Iterable[str] = ()) -> float:
-        v, given = self._position(child), frozenset(self._targets(parents))
-        if v in given:
-            raise InputError(f"{child!r} cannot be its own parent.")
-        scorer = self._search.problem.scorer
-        return scorer.nats(scorer.local_score(v, given))
+        """Return the score, in nats, of the column `child` given the columns `parents`.
+
+        >>> from sll_engine import read_table, sample_path
+        >>> sll = SLL(read_table(sample_path("asia")))
+        >>> sll.local_score("lung", ["smoke"]) > sll.local_score("lung")
+        True
+        """
+        return self._engine.local_score(child, parents)
 
     def score(self, dag: nx.DiGraph) -> float:
-        """The sum of the local scores of the DAG's nodes. Equivalent DAGs tie exactly."""
-        require_acyclic(dag)
-        scorer = self._search.problem.scorer
-        families = ((self._position(v), frozenset(self._targets(dag.pred[v]))) for v in dag)
-        return scorer.nats(sum(scorer.local_score(*family) for family in families))
+        """Return the sum of the local scores of the nodes of `dag`. Equivalent DAGs tie exactly.
 
-    @one_blas_thread()
-    def refined(self, target: str) -> tuple[Study, LocalNetwork]:
-        """What is behind SLL+R's blanket of the target. Not public."""
-        t, study = self._position(target), self._study()
-        if t not in self._local_networks:
-            self._local_networks[t] = local_network(study, t)
-        return study, self._local_networks[t]
-
-    def _built(self, method: str) -> Built:
-        search, names = self._begin(), self.data.names
-        if method == "sll+r":
-            return sll_r(self._study())
-        if method == "mmhc":
-            return mmhc(search, names, self._scores.counted)
-        return {"sll+c": sll_c, "sll+g": sll_g, "tabu": tabu, "ges": ges}[method](search, names)
-
-    def _study(self) -> Study:
-        constraints = self._search.problem.constraints
-        return Study(self._model(), self.data.names, constraints, self.progress or Progress())
-
-    def _begin(self) -> LocalSearch:
-        # A Progress of its own for each request, so that one Ctrl-C does not stop all later ones.
-        progress = self.progress or Progress()
-        progress.start(STAGE)
-        return replace(self._search, progress=progress)
-
-    def _position(self, name: str) -> int:
-        position = self._positions.get(str(name))
-        return self.data.index(str(name)) if position is None else position
-
-    def _targets(self, names: str | Iterable[str]) -> list[int]:
-        listed = names if isinstance(names, Iterable) and not isinstance(names, str) else [names]
-        return list(dict.fromkeys(map(self._position, listed)))
-
-    def _ranks(self) -> list[int] | None:
-        order, size = self.settings.order, len(self.data.names)
-        if order == "strongest":
-            return None
-        if order == "random":
-            return list(
-                map(int, np.random.RandomState(self.settings.seed % 2**32).permutation(size))
-            )
-        first = [] if order == "columns" else self._targets(order)
-        ranks = [len(first) + v for v in range(size)]
-        for rank, v in enumerate(first):
-            ranks[v] = rank
-        return ranks
+        >>> import networkx as nx
+        >>> from sll_engine import read_table, sample_path
+        >>> sll = SLL(read_table(sample_path("asia")))
+        >>> sll.score(nx.DiGraph([("smoke", "lung")])) == sll.score(nx.DiGraph([("lung", "smoke")]))
+        True
+        """
+        return self._engine.score(dag)
 
 
-def _model_of(scores: TableScores, max_parents: int, threads: int) -> Model:
-    if scores.name != "mixed":
-        return CountedModel(scores.counted, max_parents, threads)
-    # The paper's limit is there because counts cannot bear more parents. Correlations can.
-    is_papers = max_parents == Settings.max_parents
-    return MixedModel(scores.correlations, MixedModel.most_candidates if is_papers else max_parents)
+def engine_of(sll: SLL) -> Engine:
+    """The learner's inner object, for the analyses."""
+    return sll._engine
 
 
 def _as_dataset(data: Dataset | pd.DataFrame, weights: str | None) -> Dataset:

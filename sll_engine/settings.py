@@ -78,7 +78,7 @@ class Settings:
 
 
 def binning_note(
-    data: Table, score: str, how: str = '--recommended, or score="auto" with method="sll+r"'
+    data: NamedKinds, score: str, how: str = '--recommended, or score="auto" with method="sll+r"'
 ) -> str | None:
     """What to tell the user where this score takes the table's amounts by their bins.
 
@@ -95,7 +95,7 @@ def binning_note(
     )
 
 
-class Table(Protocol):
+class NamedKinds(Protocol):
     """What `binning_note` reads of a Dataset."""
 
     @property

@@ -7,10 +7,10 @@ import html
 from sll_engine.results import Blanket, Network
 from sll_engine.trace import Trace
 from sll_ui.drawing.bundle import offline_page
-from sll_ui.drawing.files import blankets_scene, network_scene
 from sll_ui.drawing.pictures import as_svg
-from sll_ui.drawing.trace_film import TraceFilm
+from sll_ui.player.trace_film import TraceFilm
 from sll_ui.report.page import report_page as report_page
+from sll_ui.result_files import blankets_scene, network_scene
 
 PLAYER_PIXELS, REPORT_PIXELS = 720, 900
 

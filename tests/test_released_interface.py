@@ -3,6 +3,7 @@
 Links are held by tests/app/test_screens.py, and saved work by tests/app/test_saved_work.py.
 """
 
+import gzip
 import importlib
 import inspect
 import json
@@ -16,9 +17,11 @@ import pytest
 
 import sll_engine
 from sll_engine import SLL, read_table, sample_path
+from sll_engine.tables.options import ReadOptions
 
 RELEASED = Path(__file__).parent / "fixtures" / "20bc8e8"
-SURFACE = json.loads((RELEASED / "surface.json").read_text("utf-8"))
+SECOND = RELEASED.with_name("8f7a881")
+SURFACES = [json.loads((each / "surface.json").read_text("utf-8")) for each in (RELEASED, SECOND)]
 
 
 def run_module(*words):
@@ -36,14 +39,16 @@ def asia():
     return SLL(read_table(pd.read_csv(sample_path("asia"))[:600]))
 
 
-@pytest.mark.parametrize("path", SURFACE["modules"])
+@pytest.mark.parametrize("path", [path for each in SURFACES for path in each["modules"]])
 def test_a_name_is_still_at_its_path(path):
     module, name = path.split(":")
     found = getattr(importlib.import_module(module), name)
     assert found is getattr(sll_engine, name, found)
 
 
-@pytest.mark.parametrize(("path", "parameters"), SURFACE["parameters"].items())
+@pytest.mark.parametrize(
+    ("path", "parameters"), [item for each in SURFACES for item in each["parameters"].items()]
+)
 def test_a_callable_keeps_its_parameters_and_their_defaults(path, parameters):
     found = sll_engine
     for name in path.split("."):
@@ -53,10 +58,52 @@ def test_a_callable_keeps_its_parameters_and_their_defaults(path, parameters):
     assert [name for name in now if name in parameters] == list(parameters)
 
 
-@pytest.mark.parametrize(("command", "flags"), SURFACE["flags"].items())
-def test_a_command_keeps_its_flags(command, flags):
+@pytest.mark.parametrize("command", SURFACES[-1]["flags"])
+def test_a_command_keeps_its_flags(command):
+    flags = [flag for each in SURFACES for flag in each["flags"].get(command, ())]
     words = run_module("sll_engine", command, "--help").replace(",", " ").split()
     assert set(flags) <= set(words)
+
+
+def key_paths(value, prefix=""):
+    if isinstance(value, list):
+        return {path for item in value for path in key_paths(item, prefix)}
+    if not isinstance(value, dict):
+        return set()
+    inner = {path for key, item in value.items() for path in key_paths(item, f"{prefix}{key}.")}
+    return inner | {prefix + key for key in value}
+
+
+@pytest.mark.parametrize(("command", "keys"), SURFACES[-1]["json"].items())
+def test_a_command_keeps_its_json_keys(command, keys):
+    assert set(keys) <= key_paths(json.loads(run_module("sll_engine", *command.split(), "--json")))
+
+
+def test_the_reader_keeps_its_options():
+    assert set(SURFACES[-1]["reading options"]) <= set(ReadOptions().to_dict())
+
+
+@pytest.mark.filterwarnings("ignore:Trying to unpickle estimator")
+def test_the_pickles_of_the_second_release_open_and_work():
+    old = pickle.loads(gzip.decompress((SECOND / "results.pickle.gz").read_bytes()))
+    mass = "Body Mass (g)"
+    assert old["report"].to_dict() == sll_engine.report(old["data"], mass).to_dict()
+    assert (
+        old["report"].what_if({"Sex": "MALE"}).mean > old["report"].what_if({"Sex": "FEMALE"}).mean
+    )
+    assert (old["report on classes"].method, old["report on classes"].target) == ("sll", "Sex")
+    assert "Sex" in old["report on classes"].to_html()
+    assert {member.name for member in old["report members"]} == old["blanket"].members
+    assert all("Member(" in repr(member) for member in old["report members"])
+    assert old["forecast"].interval[0] < old["forecast"].mean < old["forecast"].interval[1]
+    assert old["report prediction"].blanket.explained > 0.5
+    assert old["prediction"].amount.blanket.explained > 0.5
+    assert old["explanation"].other == "Island"
+    assert old["network"].dag.has_node(mass)
+    assert all(mass in call.nodes for call in old["trace"].calls if call.target == mass)
+    assert old["members"].repeats == old["edges"].repeats == 2
+    assert "Sex" in old["selector"].get_feature_names_out()
+    assert "method" in old["selector"].get_params()
 
 
 def test_the_modules_that_run():

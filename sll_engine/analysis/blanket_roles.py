@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sll_engine.graphs.distances import blankets_of
+from sll_engine.learner import SLL, engine_of
 from sll_engine.results import Blanket, Network
 from sll_engine.tables.dataset import Dataset
-
-if TYPE_CHECKING:
-    from sll_engine.learner import SLL
 
 
 @dataclass(frozen=True)
@@ -36,7 +33,7 @@ def local_surroundings(sll: SLL, target: str, *, method: str = "sll") -> Surroun
     A direction that only a distant v-structure implies is left open, and so is a disputed one.
     """
     if method == "sll+r":
-        study, local = sll.refined(target)
+        study, local = engine_of(sll).refined(target)
         sides = (frozenset(study.names[v] for v in side) for side in local.directions(study))
         return Surroundings(local.blanket(study.names), *sides)
     blanket, known = sll.markov_blanket(target), sll.settings.knowledge

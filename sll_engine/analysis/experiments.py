@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from sll_engine.analysis.bootstrap import require_whole
+from sll_engine.analysis.stability.bootstrap import require_whole
 from sll_engine.analysis.true_errors import accuracy
 from sll_engine.data.known_network import KnownNetwork
 from sll_engine.data.samples import NETWORKS, load_network

@@ -34,14 +34,14 @@ _BIF_BLOCK = re.compile(r"^[ \t]*(?:network|variable)\b[^\n{,;]{0,200}\n?\{", re
 
 
 @dataclass(frozen=True, eq=False)
-class TrueGraph:
+class MatchedGraph:
     """A DAG on exactly the table's variables, and what was assumed in reading it."""
 
     dag: nx.DiGraph
     notes: tuple[str, ...] = ()
 
 
-def read_true_graph(source: Source, data: Dataset) -> TrueGraph:
+def read_true_graph(source: Source, data: Dataset) -> MatchedGraph:
     """From the path or bytes of a file in any format that docs/formats.md lists.
 
     A name that is not a column, an edge with no direction or a cycle raises InputError.
@@ -59,7 +59,7 @@ def read_true_graph(source: Source, data: Dataset) -> TrueGraph:
     mentioned = {columns[name] for name in graph}
     if absent := [name for name in data.names if name not in mentioned]:
         notes.append(f"Not in the true graph, so taken to have no arcs: {some(absent)}.")
-    return TrueGraph(dag, tuple(notes))
+    return MatchedGraph(dag, tuple(notes))
 
 
 def _parse(text: str, names: Collection[str]) -> nx.DiGraph:

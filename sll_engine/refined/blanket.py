@@ -10,7 +10,7 @@ import numpy as np
 
 from sll_engine.graphs.pdag import Dag, equivalence_class
 from sll_engine.refined.mixed_model import MixedModel
-from sll_engine.refined.network import Study, refined_dag
+from sll_engine.refined.network import SearchContext, refined_dag
 from sll_engine.refined.selection import Selection
 from sll_engine.results import Blanket
 from sll_engine.runs.trace_building import named
@@ -41,7 +41,7 @@ class LocalNetwork:
         shared = {names[s]: named(children, names) for s, children in self.spouses.items()}
         return Blanket(names[self.target], named(self.neighbors, names), frozenset(shared), shared)
 
-    def directions(self, study: Study) -> tuple[frozenset[int], frozenset[int]]:
+    def directions(self, study: SearchContext) -> tuple[frozenset[int], frozenset[int]]:
         """The neighbors that the data or prior knowledge show to be parents, and children."""
         graph, t, allows = equivalence_class(self.dag), self.target, study.constraints.allows
         parents = graph.parents[t] | {v for v in self.neighbors if not allows(t, v)}
@@ -49,7 +49,7 @@ class LocalNetwork:
         return self.neighbors & parents, self.neighbors & children
 
 
-def local_network(study: Study, target: int) -> LocalNetwork:
+def local_network(study: SearchContext, target: int) -> LocalNetwork:
     study.progress.start("Finding the surroundings")
     required = study.constraints.required_neighbors(target)
     if isinstance(study.model, MixedModel):
@@ -60,7 +60,7 @@ def local_network(study: Study, target: int) -> LocalNetwork:
     return LocalNetwork(target, dag, *_blanket_in(dag, target), None)
 
 
-def _around_selection(study: Study, target: int, selection: Selection) -> LocalNetwork:
+def _around_selection(study: SearchContext, target: int, selection: Selection) -> LocalNetwork:
     members = selection.members
     for dag in _Surroundings(study, target).networks(members):
         neighbors, spouses = _blanket_in(dag, target)
@@ -100,7 +100,7 @@ def _accounts_for(blanket: Set[int], selection: Selection, may_add: bool) -> boo
 class _Surroundings:
     """A growing set of columns. Each step looks once along the whole table, for one variable."""
 
-    def __init__(self, study: Study, target: int) -> None:
+    def __init__(self, study: SearchContext, target: int) -> None:
         self._study, self._target, size = study, target, len(study.names)
         self._everyone = np.array(study.by_name(range(size)), np.int64)
         self._columns = {target, *(range(size) if size <= SMALL_TABLE else ())}

@@ -18,7 +18,7 @@ SWEEPS_AT_ONCE = 10
 
 
 @dataclass(frozen=True)
-class Families:
+class ParentSetScores:
     """`scores[v][mask]` scores v with that mask of `candidates[v]` as its parents."""
 
     candidates: list[list[int]]

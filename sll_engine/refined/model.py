@@ -13,7 +13,7 @@ Stage = Literal["draft", "weigh", "direct"]
 RULED_OUT = -1e15  # finite, so that differences of scores stay numbers
 
 
-class Model(Protocol):
+class FamilyScorer(Protocol):
     rows: float
     threads: int
     most_parents: int

@@ -12,8 +12,8 @@ import numpy as np
 from sll_engine.graphs.pdag import Dag, topological_order
 from sll_engine.networks import Built
 from sll_engine.progress import Progress, Status
-from sll_engine.refined.families import Families
-from sll_engine.refined.model import RULED_OUT, Model, Stage
+from sll_engine.refined.families import ParentSetScores
+from sll_engine.refined.model import RULED_OUT, FamilyScorer, Stage
 from sll_engine.refined.orders import Floats
 from sll_engine.results import BuildStep, Orientation, Support
 from sll_engine.runtime.threads import map_on_threads
@@ -40,10 +40,10 @@ class Recipe:
 
 
 @dataclass(frozen=True)
-class Study:
+class SearchContext:
     """What SLL+R works on. Ties go by name, so that the order of the columns plays no part."""
 
-    model: Model
+    model: FamilyScorer
     names: Sequence[str]
     constraints: Constraints
     progress: Progress
@@ -80,7 +80,7 @@ class Study:
         return met
 
 
-def sll_r(study: Study) -> Built:
+def sll_r(study: SearchContext) -> Built:
     names, required = study.names, study.constraints.required
     dag, support = refined_dag(study, range(len(names)))
     steps: list[BuildStep] = [
@@ -96,7 +96,7 @@ def sll_r(study: Study) -> Built:
     return Built(dag, steps)
 
 
-def refined_dag(study: Study, columns: Iterable[int]) -> tuple[Dag, Mapping[Pair, float]]:
+def refined_dag(study: SearchContext, columns: Iterable[int]) -> tuple[Dag, Mapping[Pair, float]]:
     """A DAG on these columns, and the probability of each edge that was weighed."""
     refiner = _Refiner(study, columns)
     refiner.propose()
@@ -114,7 +114,7 @@ def refined_dag(study: Study, columns: Iterable[int]) -> tuple[Dag, Mapping[Pair
 class _Refiner:
     """`dag` is the best network so far, and `leads[v]` the strength of each edge tried at v."""
 
-    def __init__(self, study: Study, columns: Iterable[int]) -> None:
+    def __init__(self, study: SearchContext, columns: Iterable[int]) -> None:
         self.study, self.model, self.progress = study, study.model, study.progress
         self.nodes = study.by_name(columns)
         self.array = np.array(self.nodes, np.int64)
@@ -218,7 +218,9 @@ class _Refiner:
 
         return {v: of(v) for v in self.nodes}
 
-    def _families(self, title: str, candidates: Mapping[int, list[int]], stage: Stage) -> Families:
+    def _families(
+        self, title: str, candidates: Mapping[int, list[int]], stage: Stage
+    ) -> ParentSetScores:
         at, required = self.at, self.constraints.required
 
         def scores_of(v: int) -> Floats:
@@ -227,13 +229,13 @@ class _Refiner:
                 scores[np.arange(len(scores)) & needed != needed] = RULED_OUT
             return scores
 
-        return Families(
+        return ParentSetScores(
             [[at[u] for u in candidates[v]] for v in self.nodes],
             list(self._each(title, scores_of).values()),
             replace(self.constraints, required=frozenset((at[u], at[v]) for u, v in required)),
         )
 
-    def _adopt(self, families: Families, arc_charge: float, heats: Floats) -> None:
+    def _adopt(self, families: ParentSetScores, arc_charge: float, heats: Floats) -> None:
         found, nodes = families.best_dag(arc_charge, heats, self.progress), self.nodes
         self.dag = {nodes[v]: frozenset(nodes[u] for u in found[v]) for v in found}
 

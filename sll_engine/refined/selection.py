@@ -14,7 +14,7 @@ import numpy as np
 
 from sll_engine.progress import Status
 from sll_engine.refined.mixed_model import MixedModel
-from sll_engine.refined.network import Study
+from sll_engine.refined.network import SearchContext
 from sll_engine.runtime.kernels import Ints
 from sll_engine.scores.mixed.features import Floats
 
@@ -37,7 +37,9 @@ class Selection:
     The last two, and the `doubted` that were taken out again, are each kept with their margin.
     """
 
-    def __init__(self, study: Study, model: MixedModel, target: int, fixed: Set[int]) -> None:
+    def __init__(
+        self, study: SearchContext, model: MixedModel, target: int, fixed: Set[int]
+    ) -> None:
         self._study, self._model, self._target, self._fixed = study, model, target, fixed
         others = (v for v in range(len(study.names)) if v != target)
         eligible = study.by_name(v for v in others if study.constraints.allows_edge(v, target))

@@ -2,30 +2,67 @@
 
 from __future__ import annotations
 
-import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
+from typing import Any
 
 MOVED = {
     "sll_engine.cli": "sll_ui.cli",
     "sll_engine.confidence": "sll_engine.analysis",
-    "sll_engine.confidence.bootstrap": "sll_engine.analysis.bootstrap",
-    "sll_engine.confidence.prediction": "sll_engine.analysis.prediction",
+    "sll_engine.confidence.bootstrap": "sll_engine.analysis.stability.bootstrap",
+    "sll_engine.confidence.prediction": "sll_engine.analysis.report.prediction",
     "sll_engine.data.dataset": "sll_engine.tables.dataset",
     "sll_engine.data.reader": "sll_engine.tables.reader",
-    "sll_engine.explanation": "sll_engine.analysis.explanation",
+    "sll_engine.analysis.bootstrap": "sll_engine.analysis.stability.bootstrap",
+    "sll_engine.analysis.explanation": "sll_engine.explanation.sentences",
+    "sll_engine.analysis.leaks": "sll_engine.analysis.report.leaks",
+    "sll_engine.analysis.members": "sll_engine.analysis.report.members",
+    "sll_engine.analysis.prediction": "sll_engine.analysis.report.prediction",
+    "sll_engine.analysis.reporting": "sll_engine.analysis.report.reporting",
+    "sll_engine.analysis.what_if": "sll_engine.analysis.report.what_if",
+}
+# The fitted models inside a pickled Report. They are dropped, and the report is fitted again.
+RETIRED = {
+    "sll_engine.analysis.curves": ("Curve",),
+    "sll_engine.analysis.members": ("Link", "Split", "Weighing"),
+    "sll_engine.analysis.predictor": (),
+    "sll_engine.analysis.predictor.bases": ("Basis",),
+    "sll_engine.analysis.predictor.columns": ("Column",),
+    "sll_engine.analysis.predictor.fitting": ("Fit",),
+    "sll_engine.analysis.predictor.model": ("Model", "Term"),
+    "sll_engine.analysis.predictor.screening": ("Screen",),
+    "sll_engine.analysis.predictor.study": ("Study",),
+    "sll_engine.analysis.resampling": ("DistinctRows",),
+    "sll_engine.analysis.subsamples": ("Relearner", "Subsamples"),
+    "sll_engine.analysis.what_if": ("WhatIf",),
 }
 
 
+class Retired:
+    """What an object of a class that is gone unpickles as: its attributes, and no behavior."""
+
+    def __new__(cls, *_fields: object) -> Retired:
+        return super().__new__(cls)
+
+
 class OldPaths:
-    """A finder and loader for `sys.meta_path`: an old path gives the very module that moved."""
+    """A finder and loader for `sys.meta_path`: an old path gives the names that moved."""
 
     def find_spec(self, name: str, _path: object, _target: object = None) -> ModuleSpec | None:
-        return ModuleSpec(name, self) if name in MOVED else None  # type: ignore[arg-type]
+        if name not in MOVED and name not in RETIRED:
+            return None
+        return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
 
     def create_module(self, _spec: ModuleSpec) -> None:
         return None
 
     def exec_module(self, module: ModuleType) -> None:
-        sys.modules[module.__name__] = import_module(MOVED[module.__name__])
+        vars(module).update(dict.fromkeys(RETIRED.get(module.__name__, ()), Retired))
+        if module.__name__ in MOVED:
+            moved = import_module(MOVED[module.__name__])
+
+            def forwarded(name: str) -> Any:
+                return getattr(moved, name)
+
+            vars(module)["__getattr__"] = forwarded

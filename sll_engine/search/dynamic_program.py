@@ -37,7 +37,7 @@ FEWEST_BOUNDED = 9  # nodes; a smaller search is over before its ceilings are ma
 FLOORS = 12
 
 
-class Table(NamedTuple):
+class SinkTable(NamedTuple):
     """By set of placed nodes."""
 
     waiting: Ints  # a bit for each set that is reached but not yet visited
@@ -46,7 +46,7 @@ class Table(NamedTuple):
 
 
 @light_kernel
-def sweep(lookup: Lookup, ceilings: Ceilings, floor: int, table: Table) -> bool:
+def sweep(lookup: Lookup, ceilings: Ceilings, floor: int, table: SinkTable) -> bool:
     """Fill the table, and say whether a DAG reaches the floor."""
     starts, masks, scores = lookup.sets
     waiting, best, last_entry = table
@@ -101,7 +101,7 @@ def best_parents(sets: ParentSets, parents: Ints) -> None:
     """Fill `parents` with each node's parent mask in the highest-scoring DAG."""
     nodes, lookup = len(parents), new_lookup(sets)
     waiting = np.zeros((1 << nodes >> 6) + 1, np.int64)
-    table = Table(waiting, np.empty(1 << nodes, np.int64), np.empty(1 << nodes, np.uint32))
+    table = SinkTable(waiting, np.empty(1 << nodes, np.int64), np.empty(1 << nodes, np.uint32))
     if nodes < FEWEST_BOUNDED:
         unused = Ceilings(lookup.low, nodes, nodes, waiting, waiting)
         sweep(lookup, unused, int64(NO_SCORE), table)

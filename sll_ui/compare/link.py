@@ -8,7 +8,7 @@ from typing import Any
 from sll_engine import InputError
 from sll_engine.methods import NETWORK_METHODS
 from sll_engine.settings import Settings
-from sll_ui.compare.picture import VIEWS, View, watch
+from sll_ui.compare.picture import VIEWS, SceneView, watch
 from sll_ui.compare.sides import DEFAULT_METHODS, Choice
 from sll_ui.compare.subsets import row_count
 from sll_ui.shell.controls import viewed
@@ -48,7 +48,7 @@ def follow_own_link(space: Workspace) -> None:
         watch(space, list(DEFAULT_METHODS).index(last["built"]), int(last["step"]) - 1)
 
 
-def write_own_link(space: Workspace, choices: list[Choice], view: View, rows: int) -> None:
+def write_own_link(space: Workspace, choices: list[Choice], view: SceneView, rows: int) -> None:
     own: dict[str, Any] = {}
     for side, choice in zip(DEFAULT_METHODS, choices):
         own[side] = choice.method

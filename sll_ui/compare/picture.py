@@ -11,16 +11,16 @@ import streamlit as st
 
 from sll_engine.analysis import NetworkConfidence
 from sll_ui.compare.growth import Trial, size_text, use_rows
-from sll_ui.compare.scenes import Comparison, View
+from sll_ui.compare.scenes import ComparisonScenes, SceneView
 from sll_ui.compare.sides import Side
 from sll_ui.compare.stepping import ask_for_call, can_step_through, open_asked_call
 from sll_ui.compare.subsets import row_count
 from sll_ui.compare.walking import around, outward
-from sll_ui.drawing.build_film import build_film
 from sll_ui.drawing.bundle import graphs, packed
 from sll_ui.drawing.component import mount, screen_height
 from sll_ui.drawing.layout import arranged
-from sll_ui.drawing.player import show_film
+from sll_ui.player.build_film import build_film
+from sll_ui.player.embedding import show_film
 from sll_ui.shell import controls
 from sll_ui.shell.background import learned
 from sll_ui.shell.text import say
@@ -38,7 +38,7 @@ VIEWS = {
 }
 
 
-def choose_view(space: Workspace, side_titles: Mapping[str, str]) -> View:
+def choose_view(space: Workspace, side_titles: Mapping[str, str]) -> SceneView:
     has_truth = space.work.true_arcs is not None
     offered = {key: title for key, title in VIEWS.items() if has_truth or key != "truth"}
     name = controls.switch("View", "compare.view", offered)
@@ -48,10 +48,10 @@ def choose_view(space: Workspace, side_titles: Mapping[str, str]) -> View:
     )
     built = int(controls.switch("Which", "compare.built", side_titles)) if name == "build" else 0
     is_pair = len(set(chosen)) == len(chosen) == 2
-    return View(name, built, chosen=chosen if is_pair else [], walked=walked)
+    return SceneView(name, built, chosen=chosen if is_pair else [], walked=walked)
 
 
-def choose_detail(view: View, sides: Sequence[Side]) -> View:
+def choose_detail(view: SceneView, sides: Sequence[Side]) -> SceneView:
     """Asked once the networks are there, since their size decides whether they open whole."""
     as_dags = controls.toggle(
         "All arrows (DAG)",
@@ -73,7 +73,7 @@ def watch(space: Workspace, side: int, step: int) -> None:
 
 
 def show_picture(
-    comparison: Comparison,
+    comparison: ComparisonScenes,
     trials: Sequence[Trial],
     confidence: tuple[Side, NetworkConfidence] | None,
 ) -> Callable[[], Mapping[str, Any]] | None:
@@ -94,7 +94,7 @@ def show_picture(
     return partial(dict, payload)
 
 
-def _panel(comparison: Comparison, trials: Sequence[Trial]) -> dict[str, Any]:
+def _panel(comparison: ComparisonScenes, trials: Sequence[Trial]) -> dict[str, Any]:
     """What web/comparison.js shows beside the graphs."""
     inside, data, chosen = set(comparison.nodes), comparison.space.data, set(comparison.view.chosen)
     in_view = [each for each in comparison.differences if each.pair <= inside]
@@ -128,7 +128,7 @@ def _panel(comparison: Comparison, trials: Sequence[Trial]) -> dict[str, Any]:
     }
 
 
-def _handlers(comparison: Comparison) -> dict[str, Callable[[Any], None]]:
+def _handlers(comparison: ComparisonScenes) -> dict[str, Callable[[Any], None]]:
     space, union = comparison.space, comparison.union
 
     def walk(names: Iterable[str]) -> None:
@@ -149,7 +149,7 @@ def _handlers(comparison: Comparison) -> dict[str, Callable[[Any], None]]:
     }
 
 
-def _show_building(comparison: Comparison, side: Side) -> Mapping[str, Any] | None:
+def _show_building(comparison: ComparisonScenes, side: Side) -> Mapping[str, Any] | None:
     network, space = side.network, comparison.space
     targets, arcs = space.targets, [arc for s in comparison.sides for arc in s.network.dag.edges]
     film = learned(

@@ -32,7 +32,7 @@ NO_ARCS = (
 
 
 @dataclass(frozen=True)
-class View:
+class SceneView:
     name: str
     built: int = 0  # the side whose building is played
     as_dags: bool = False  # with every arrowhead
@@ -49,11 +49,11 @@ class _Arrangement(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Comparison:
+class ComparisonScenes:
     space: Workspace
     sides: Sequence[Side]
     differences: Sequence[Difference]
-    view: View
+    view: SceneView
 
     @cached_property
     def union(self) -> nx.Graph:

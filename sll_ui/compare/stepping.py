@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from sll_ui.compare.scenes import Comparison
+from sll_ui.compare.scenes import ComparisonScenes
 from sll_ui.compare.subsets import row_count
 from sll_ui.shell.background import learned
 from sll_ui.shell.navigation import go_to
@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from sll_engine import SLL
 
 
-def can_step_through(comparison: Comparison) -> bool:
+def can_step_through(comparison: ComparisonScenes) -> bool:
     """Step through runs Algorithm 1 on the whole table, at the shared settings."""
     space = comparison.space
     return any(

@@ -50,7 +50,7 @@ def differences_of(
     sides: Sequence[Side], truth: nx.DiGraph | None, as_dags: bool = False
 ) -> list[Difference]:
     """By kind, the weightiest first, and each followed by the directions that it brings about."""
-    teller = _Teller(sides, truth, as_dags)
+    teller = _StoryTeller(sides, truth, as_dags)
     found = edge_differences(*teller.graphs)
     told = [teller.one_sided(0, *arc) for arc in found.extra]
     told += [teller.one_sided(1, *arc) for arc in found.missing]
@@ -69,7 +69,7 @@ def differences_of(
     return [each for group in groups.values() for each in group]
 
 
-class _Teller:
+class _StoryTeller:
     def __init__(self, sides: Sequence[Side], truth: nx.DiGraph | None, as_dags: bool) -> None:
         self.sides, self.histories = sides, [History(side.network) for side in sides]
         self.graphs = [side.network.dag if as_dags else side.network.cpdag for side in sides]

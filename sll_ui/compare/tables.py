@@ -9,13 +9,13 @@ import streamlit as st
 from sll_engine.analysis import accuracy
 from sll_engine.formats import NOT_EXACT
 from sll_engine.graphs import cpdag, shd
-from sll_ui.compare.scenes import Comparison
+from sll_ui.compare.scenes import ComparisonScenes
 from sll_ui.drawing.overlay import joining
 from sll_ui.shell.background import learned
 from sll_ui.shell.text import counted, say
 
 
-def difference_table(comparison: Comparison) -> None:
+def difference_table(comparison: ComparisonScenes) -> None:
     sides = comparison.sides
     distance = shd(*(side.network.cpdag for side in sides))
     times = " and ".join(f"{side.title} took {side.seconds:.2f} s" for side in sides)
@@ -37,7 +37,7 @@ def difference_table(comparison: Comparison) -> None:
         say(NOT_EXACT, "quiet")
 
 
-def truth_table(comparison: Comparison, truth: nx.DiGraph) -> None:
+def truth_table(comparison: ComparisonScenes, truth: nx.DiGraph) -> None:
     sides, arcs = comparison.sides, comparison.space.work.true_arcs
     networks = tuple(side.network for side in sides)
     results = learned(

@@ -18,7 +18,7 @@ MOST_OBSTACLES = 150  # neato's planner takes cubic time, so among more an edge 
 _ONE_AT_A_TIME = threading.Lock()  # Graphviz keeps its state in globals
 
 
-class Link(NamedTuple):
+class GraphvizEdge(NamedTuple):
     """`lower` lies at least `span` rows below `upper`."""
 
     upper: int
@@ -31,13 +31,15 @@ class Drawn(NamedTuple):
     routes: list[Route]  # one for each link, from `upper` to `lower`
 
 
-def layered(sizes: Sequence[Point], links: Sequence[Link], gaps: Point) -> Drawn:
+def layered(sizes: Sequence[Point], links: Sequence[GraphvizEdge], gaps: Point) -> Drawn:
     """By dot: in rows, with the edges routed between the boxes."""
     effort = "nslimit=2 mclimit=0.3" if len(links) > 150 else ""
     return _run("dot", f"nodesep={gaps[0] / INCH} ranksep={gaps[1] / INCH} {effort}", sizes, links)
 
 
-def routed(sizes: Sequence[Point], links: Sequence[Link], places: Sequence[Point]) -> list[Route]:
+def routed(
+    sizes: Sequence[Point], links: Sequence[GraphvizEdge], places: Sequence[Point]
+) -> list[Route]:
     """By neato's path planner: around boxes that stay where they are."""
     kind = "true" if len(sizes) <= MOST_OBSTACLES else "line"
     settings = f'notranslate=true splines={kind} esep="+3" sep="+4"'
@@ -48,7 +50,7 @@ def _run(
     engine: str,
     settings: str,
     sizes: Sequence[Point],
-    links: Sequence[Link],
+    links: Sequence[GraphvizEdge],
     pinned: Mapping[int, Point] | None = None,
 ) -> Drawn:
     from pygraphviz import AGraph

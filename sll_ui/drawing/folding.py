@@ -15,7 +15,7 @@ from itertools import product
 
 import numpy as np
 
-from sll_ui.drawing.engines import Drawn, Link, Point, layered
+from sll_ui.drawing.engines import Drawn, GraphvizEdge, Point, layered
 
 TIGHT = (8.0, 22.0)  # between the boxes of a row, and between rows
 ROOMY = (44.0, 68.0)
@@ -51,7 +51,7 @@ class _Best:
 
     def __init__(self, sizes: Sequence[Point], arcs: Sequence[tuple[int, int]], pane: Point):
         self.sizes, self.arcs, self.pane = sizes, arcs, pane
-        self.links = [Link(*arc) for arc in arcs]
+        self.links = [GraphvizEdge(*arc) for arc in arcs]
         self.drawn = layered(sizes, self.links, TIGHT)
 
     def improve(self, chance: random.Random) -> None:
@@ -70,7 +70,7 @@ class _Best:
         self.tighten()
         self.spread()
 
-    def consider(self, links: list[Link]) -> None:
+    def consider(self, links: list[GraphvizEdge]) -> None:
         if links != self.links:
             drawn = layered(self.sizes, links, TIGHT)
             if self._cost(drawn) < self._cost(self.drawn):
@@ -120,8 +120,8 @@ class _Best:
 
 
 def _narrower(
-    sizes: Sequence[Point], links: Sequence[Link], drawn: Drawn, chance: random.Random
-) -> list[Link]:
+    sizes: Sequence[Point], links: Sequence[GraphvizEdge], drawn: Drawn, chance: random.Random
+) -> list[GraphvizEdge]:
     """A node of a full row moves away from its parents, or from its children."""
     filled = defaultdict[float, float](float)
     for (width, _), (_, y) in zip(sizes, drawn.places):
@@ -135,7 +135,9 @@ def _narrower(
     return [k._replace(span=max(1, k.span + step)) if k in own else k for k in links]
 
 
-def _lower(links: Sequence[Link], drawn: Drawn, chance: random.Random) -> list[Link]:
+def _lower(
+    links: Sequence[GraphvizEdge], drawn: Drawn, chance: random.Random
+) -> list[GraphvizEdge]:
     """A link that holds two rows apart is shortened, or turned around."""
     row_of = _rows(drawn)
     taut = [k for k in links if row_of[k.lower] - row_of[k.upper] <= k.span]
@@ -150,8 +152,8 @@ def _rows(drawn: Drawn) -> list[int]:
     return [rows[y] for _, y in drawn.places]
 
 
-def _turned(links: Sequence[Link], link: Link) -> list[Link]:
-    return [Link(k.lower, k.upper) if k == link else k for k in links]
+def _turned(links: Sequence[GraphvizEdge], link: GraphvizEdge) -> list[GraphvizEdge]:
+    return [GraphvizEdge(k.lower, k.upper) if k == link else k for k in links]
 
 
 def _crossings(drawn: Drawn) -> int:

@@ -11,7 +11,7 @@ import networkx as nx
 import numpy as np
 
 from sll_ui.drawing.curves import flattened
-from sll_ui.drawing.engines import Link, Point, Route, routed
+from sll_ui.drawing.engines import GraphvizEdge, Point, Route, routed
 from sll_ui.drawing.folding import folded
 from sll_ui.drawing.labels import box_size, wrapped
 
@@ -51,7 +51,7 @@ class Layout(Mapping[str, Point]):
         if not lacking:
             return self
         number = {name: k for k, name in enumerate(self)}
-        links = [Link(number[u], number[v]) for u, v in lacking]
+        links = [GraphvizEdge(number[u], number[v]) for u, v in lacking]
         found = routed([self.sizes[name] for name in self], links, list(self.values()))
         return Layout(
             self.places, self.labels, self.sizes, {**self.routes, **dict(zip(lacking, found))}

@@ -25,7 +25,7 @@ SIZES = [100, 200, 500, 1000, 2000, 5000, 10_000, 20_000]
 
 
 @dataclass(frozen=True)
-class Request:
+class PlanRequest:
     """`upload` is a BIF file's name, its content and its number of tiles."""
 
     networks: tuple[str, ...]
@@ -42,7 +42,7 @@ class Request:
         return Plan(networks, self.sizes, self.repeats, self.methods)
 
 
-def plan_form() -> Request | None:
+def plan_form() -> PlanRequest | None:
     """The request that was last started, if any."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         networks = _several(
@@ -63,10 +63,10 @@ def plan_form() -> Request | None:
         )
         if st.button("Run the experiment", type="primary"):
             upload = None if file is None else (file.name, file.getvalue(), tiles)
-            st.session_state["experiment"] = Request(
+            st.session_state["experiment"] = PlanRequest(
                 networks, upload, tuple(sorted(sizes)), repeats, methods
             )
-    request: Request | None = st.session_state.get("experiment")
+    request: PlanRequest | None = st.session_state.get("experiment")
     return request
 
 

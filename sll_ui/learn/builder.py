@@ -24,7 +24,7 @@ from sll_ui.drawing.scene import Scene, edges_of
 from sll_ui.shell.background import computed, ready
 from sll_ui.shell.controls import number, pick, remember, remembered
 from sll_ui.shell.navigation import go_to
-from sll_ui.shell.own_network import FIRST_ARCS, LIMITS, Recipe, built_work, table_key
+from sll_ui.shell.own_network import FIRST_ARCS, LIMITS, NetworkRecipe, built_work, table_key
 from sll_ui.shell.take_away import download
 from sll_ui.shell.text import counted, listed, say
 from sll_ui.shell.typed_arcs import parse_arcs
@@ -34,14 +34,14 @@ from sll_ui.shell.workspace import Workspace, workspace
 def follow_own_link(space: Workspace) -> None:
     """A link without a network leaves the one that was built alone."""
     if "arcs" in space.link:
-        space.view.update(Recipe(space.link["arcs"][-1]).view())
+        space.view.update(NetworkRecipe(space.link["arcs"][-1]).view())
         for name in (*LIMITS, "tables"):
             with suppress(KeyError, ValueError):
                 space.view[f"build.{name}"] = json.loads(space.link[name][-1])
 
 
 def own_link() -> dict[str, str]:
-    changes = Recipe.in_view(workspace().view).changes()
+    changes = NetworkRecipe.in_view(workspace().view).changes()
     return {"lesson": "build"} | {k: v if k == "arcs" else packed(v) for k, v in changes.items()}
 
 
@@ -60,7 +60,7 @@ def builder_form() -> None:
             return
         if alone := list(nx.isolates(dag)):
             say(f"No arrow touches {listed(alone)}. To add one, write: A -> B", "warning")
-        recipe, usual = Recipe.in_view(workspace().view), Recipe()
+        recipe, usual = NetworkRecipe.in_view(workspace().view), NetworkRecipe()
         with st.container(horizontal=True, vertical_alignment="bottom"):
             number("States", "build.states", usual.states, *LIMITS["states"], width=110)
             number("Rows", "build.rows", usual.rows, *LIMITS["rows"], step=500, width=130)
@@ -75,7 +75,7 @@ def builder_form() -> None:
         _result(network, recipe)
 
 
-def _edit_tables(network: KnownNetwork, recipe: Recipe) -> None:
+def _edit_tables(network: KnownNetwork, recipe: NetworkRecipe) -> None:
     name = pick("Edit the probabilities of", "build.variable", network.names)
     parents, states, key = network.parents[name], network.states[name], table_key(network, name)
     cases = [
@@ -111,7 +111,7 @@ def _edit_tables(network: KnownNetwork, recipe: Recipe) -> None:
         st.rerun()  # so that the link holds it
 
 
-def _result(network: KnownNetwork, recipe: Recipe) -> None:
+def _result(network: KnownNetwork, recipe: NetworkRecipe) -> None:
     rows = recipe.rows
 
     def learn(progress: Progress) -> Network:
@@ -160,7 +160,7 @@ def verdict(found: nx.DiGraph, truth: nx.DiGraph) -> str:
     return text
 
 
-def _adopt(recipe: Recipe) -> None:
+def _adopt(recipe: NetworkRecipe) -> None:
     space, work = workspace(), built_work(recipe.text())
     kept = {name: v for name, v in space.view.items() if name.startswith(("build.", "learn."))}
     space.opening = replace(work, view={**kept, **work.view})

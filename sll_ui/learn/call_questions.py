@@ -8,10 +8,10 @@ from collections.abc import Mapping
 from sll_engine.analysis import Basis, Examiner, Question, deal
 from sll_engine.data import KnownNetwork
 from sll_engine.trace import Call
-from sll_ui.drawing.packed_evidence import Packed, packed_finding
 from sll_ui.drawing.scene import Scene
 from sll_ui.learn.networks import learner, on_unseen
 from sll_ui.learn.pages import Page, Part, network_scene, spelled, table
+from sll_ui.player.packed_evidence import Packed, packed_finding
 
 ROWS = 5000
 NEW = "A new network."

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 from sll_engine.analysis import as_dag
 from sll_engine.data import KnownNetwork, load_network
 from sll_engine.graphs import blankets_of
-from sll_ui.drawing.packed_evidence import Packed
 from sll_ui.learn.call_questions import NEW, lists_table
 from sll_ui.learn.networks import EXACT_ROWS, learner, on_unseen
 from sll_ui.learn.pages import Page, network_scene, spelled, steps_of, tour, yes_or_no
+from sll_ui.player.packed_evidence import Packed
 
 if TYPE_CHECKING:
     from sll_engine import SLL

@@ -11,7 +11,7 @@ import streamlit as st
 
 from sll_ui.drawing.bundle import offline_page, packed
 from sll_ui.drawing.component import mount, screen_height
-from sll_ui.drawing.player import settled
+from sll_ui.player.embedding import settled
 from sll_ui.shell.background import computed
 from sll_ui.shell.controls import viewed
 from sll_ui.shell.take_away import download

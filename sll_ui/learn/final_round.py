@@ -6,11 +6,11 @@ import random
 
 from sll_engine.analysis import Examiner
 from sll_engine.data import KnownNetwork
-from sll_ui.drawing.packed_evidence import TraceEvidence
-from sll_ui.drawing.trace_film import TraceFilm
 from sll_ui.learn.call_questions import ROWS
 from sll_ui.learn.networks import learner, on_unseen
 from sll_ui.learn.pages import Page
+from sll_ui.player.packed_evidence import TraceEvidence
+from sll_ui.player.trace_film import TraceFilm
 
 QUESTIONS = 10
 

@@ -17,15 +17,15 @@ from sll_engine.analysis import Examiner, TrueGraph, dependence
 from sll_engine.tables import Dataset
 from sll_engine.trace import Call, Step, SymmetryCheck, Trace
 from sll_ui.drawing.layout import Places, arranged
-from sll_ui.drawing.packed_evidence import (
+from sll_ui.drawing.scene import Edge, Scene
+from sll_ui.player.packed_evidence import (
     Packed,
     TraceEvidence,
     packed_finding,
     packed_paths,
     packed_picture,
 )
-from sll_ui.drawing.scene import Edge, Scene
-from sll_ui.drawing.trace_film import TraceFilm
+from sll_ui.player.trace_film import TraceFilm
 
 if TYPE_CHECKING:
     from sll_engine import SLL

@@ -8,7 +8,6 @@ from functools import cache
 from sll_engine.analysis import Examiner, edge_margin, wilson
 from sll_engine.data import KnownNetwork, load_network
 from sll_engine.graphs import blankets_of
-from sll_ui.drawing.packed_evidence import Packed
 from sll_ui.learn.call_questions import NEW, call_scene
 from sll_ui.learn.networks import UNSEEN_NAMES, learner, on_unseen, yes_no_network
 from sll_ui.learn.pages import (
@@ -23,6 +22,7 @@ from sll_ui.learn.pages import (
     table,
     yes_or_no,
 )
+from sll_ui.player.packed_evidence import Packed
 
 NETWORK, TARGET = "asia", "either"
 SIZES = (50, 200, 500, 1000, 2000, 5000, 20_000)

@@ -13,7 +13,6 @@ from sll_engine.analysis import Examiner, deal, joint_counts
 from sll_engine.data import KnownNetwork
 from sll_engine.graphs import v_structures
 from sll_ui.drawing.numbers import score_text
-from sll_ui.drawing.packed_evidence import Packed
 from sll_ui.drawing.scene import Scene
 from sll_ui.learn.call_questions import NEW
 from sll_ui.learn.networks import ROAD, learner, on_unseen
@@ -28,6 +27,7 @@ from sll_ui.learn.pages import (
     table,
     yes_or_no,
 )
+from sll_ui.player.packed_evidence import Packed
 
 if TYPE_CHECKING:
     from sll_engine import SLL

@@ -8,7 +8,7 @@ from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from sll_engine.analysis import Column
+    from sll_engine.analysis import EncodedColumn
 
 BLANK = "(blank)"
 
@@ -33,7 +33,7 @@ def number(value: float, span: float = 0) -> str:
     return (text.rstrip("0").rstrip(".") if decimals else text).replace("-", "−")
 
 
-def value_text(column: Column, value: float, span: float = 0) -> str:
+def value_text(column: EncodedColumn, value: float, span: float = 0) -> str:
     if math.isnan(value):
         return BLANK
     if value in (levels := column.levels.tolist()):

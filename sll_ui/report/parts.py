@@ -11,7 +11,7 @@ import numpy as np
 from markupsafe import Markup
 
 from sll_ui.report import figures, headline, plots, sentences
-from sll_ui.report.plots import Line
+from sll_ui.report.plots import PlotLine
 
 if TYPE_CHECKING:
     from sll_engine.analysis import Curve, Forecast, Link, Report
@@ -51,7 +51,7 @@ def link_plots(report: Report, link: Link, *, with_split: bool = True) -> Markup
         series = int(moves.argmax())
         colors = plots.state_colors(len(split.curves), split.partner.is_ordered)
         lines = [
-            Line(curve, series, figures.value_text(split.partner, value), color)
+            PlotLine(curve, series, figures.value_text(split.partner, value), color)
             for (value, curve), color in zip(split.curves.items(), colors)
         ]
         state = f": chance of {study.target.labels[series]}" if len(moves) > 1 else ""
@@ -87,13 +87,13 @@ def forecast_chart(report: Report, forecast: Forecast) -> Markup:
     return rendered("chances", bars=zip(forecast.states, forecast.chances, colors))
 
 
-def _lines(report: Report, curve: Curve) -> list[Line]:
+def _lines(report: Report, curve: Curve) -> list[PlotLine]:
     study = report.weighing.study
     if curve.middle.shape[1] == 1:
-        return [Line(curve, 0, "", plots.ONE_COLOR)]
+        return [PlotLine(curve, 0, "", plots.ONE_COLOR)]
     shown = sorted(np.argsort(-(study.weights @ study.y), kind="stable")[:MOST_SERIES].tolist())
     colors = plots.state_colors(len(shown), study.target.is_ordered)
-    return [Line(curve, k, study.target.labels[k], color) for k, color in zip(shown, colors)]
+    return [PlotLine(curve, k, study.target.labels[k], color) for k, color in zip(shown, colors)]
 
 
 @cache

@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 from sll_ui.report.figures import BLANK, number, value_text
 
 if TYPE_CHECKING:
-    from sll_engine.analysis import Column, Curve, Forecast
+    from sll_engine.analysis import Curve, EncodedColumn, Forecast
 
 WIDTH, HEIGHT = 240, 135
 TOP, BOTTOM, RIGHT = 6, 20, 10
@@ -29,7 +29,7 @@ Place = Callable[[float], float]
 
 
 @dataclass(frozen=True)
-class Line:
+class PlotLine:
     """One series of a curve."""
 
     curve: Curve
@@ -54,7 +54,7 @@ def state_colors(count: int, is_ordered: bool) -> list[str]:
     return ["#" + bytes(color).hex() for color in channels.T.round().astype(int).tolist()]
 
 
-def extent(lines: Sequence[Line], is_chance: bool) -> tuple[float, float]:
+def extent(lines: Sequence[PlotLine], is_chance: bool) -> tuple[float, float]:
     """One scale for several plots. A wild band may run off it."""
     _, lows, middles, highs = np.vstack([line.rows() for line in lines]).T
     room = max(np.ptp(middles) / 2, np.median(highs - lows), 1e-9)
@@ -65,7 +65,10 @@ def extent(lines: Sequence[Line], is_chance: bool) -> tuple[float, float]:
 
 
 def curve_plot(
-    lines: Sequence[Line], scale: tuple[float, float], height_text: Callable[[float], str], alt: str
+    lines: Sequence[PlotLine],
+    scale: tuple[float, float],
+    height_text: Callable[[float], str],
+    alt: str,
 ) -> Markup:
     """Numbers run along the bottom. States are listed down the side, where words have room."""
     curve = lines[0].curve
@@ -86,7 +89,7 @@ def is_logarithmic(curve: Curve) -> bool:
     return bool(np.nanmedian(column.values) < at[-1] / 20)
 
 
-def histogram(forecast: Forecast, target: Column, alt: str) -> Markup:
+def histogram(forecast: Forecast, target: EncodedColumn, alt: str) -> Markup:
     edges, (low, high) = forecast.edges, forecast.interval or (0, 0)
     x, floor = _ruler(edges[0], edges[-1], 14, 2 * WIDTH - 14), 64
     y = _ruler(0, max(forecast.chances), floor, 2)
@@ -110,7 +113,7 @@ def histogram(forecast: Forecast, target: Column, alt: str) -> Markup:
 
 
 def _along(
-    lines: Sequence[Line], scale: tuple[float, float], height_text: Callable[[float], str]
+    lines: Sequence[PlotLine], scale: tuple[float, float], height_text: Callable[[float], str]
 ) -> list[Markup]:
     curve, floor = lines[0].curve, HEIGHT - BOTTOM
     at, has_blank = curve.at[~np.isnan(curve.at)], bool(np.isnan(curve.at[-1]))
@@ -147,7 +150,7 @@ def _along(
 
 
 def _down(
-    lines: Sequence[Line],
+    lines: Sequence[PlotLine],
     scale: tuple[float, float],
     height_text: Callable[[float], str],
     step: int,
@@ -175,7 +178,7 @@ def _whisker(points: Sequence[tuple[float, float]], color: str) -> list[Markup]:
     return [band, _tag("circle", cx=points[1][0], cy=points[1][1], r=3.6, fill=color)]
 
 
-def _are_numbers(column: Column) -> bool:
+def _are_numbers(column: EncodedColumn) -> bool:
     written = zip(column.labels, column.levels.tolist())
     return column.is_ordered and all(text in (f"{v:.10g}", number(v)) for text, v in written)
 

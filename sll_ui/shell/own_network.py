@@ -21,7 +21,7 @@ OPEN_RECIPE = "table.network"  # in the view: the text of the recipe that made t
 
 
 @dataclass(frozen=True)
-class Recipe:
+class NetworkRecipe:
     """`draw` seeds the random tables, and `tables` holds the edited ones, by `table_key`."""
 
     arcs: str = FIRST_ARCS
@@ -31,7 +31,7 @@ class Recipe:
     tables: dict[str, Any] = field(default_factory=dict)
 
     @classmethod
-    def parse(cls, text: str) -> Recipe:
+    def parse(cls, text: str) -> NetworkRecipe:
         try:
             recipe = cls(**json.loads(text))
         except (ValueError, TypeError, RecursionError):
@@ -42,7 +42,7 @@ class Recipe:
         return recipe
 
     @classmethod
-    def in_view(cls, view: Mapping[str, Any]) -> Recipe:
+    def in_view(cls, view: Mapping[str, Any]) -> NetworkRecipe:
         """What the builder shows."""
         chosen: dict[str, Any] = {name: view.get(f"build.{name}") for name in vars(cls())}
         return cls(**{name: value for name, value in chosen.items() if _is_valid(name, value)})
@@ -52,7 +52,7 @@ class Recipe:
 
     def changes(self) -> dict[str, Any]:
         """The arcs always, so that a link outlasts a change of the first example."""
-        usual = vars(Recipe(arcs=""))
+        usual = vars(NetworkRecipe(arcs=""))
         return {k: value for k, value in vars(self).items() if k == "arcs" or value != usual[k]}
 
     def text(self) -> str:
@@ -74,7 +74,7 @@ def table_key(network: KnownNetwork, name: str) -> str:
 
 @lru_cache(maxsize=4)
 def built_work(text: str) -> Work:
-    recipe = Recipe.parse(text)
+    recipe = NetworkRecipe.parse(text)
     network = recipe.network()
     return Work(
         "my_network.csv",
@@ -87,6 +87,6 @@ def built_work(text: str) -> Work:
 
 
 def _is_valid(name: str, value: Any) -> bool:
-    if type(value) is not type(getattr(Recipe(), name)):
+    if type(value) is not type(getattr(NetworkRecipe(), name)):
         return False
     return name not in LIMITS or LIMITS[name][0] <= value <= LIMITS[name][1]

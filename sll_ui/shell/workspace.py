@@ -23,7 +23,7 @@ from sll_engine.settings import Settings
 from sll_engine.tables import Dataset
 from sll_ui.shell.jobs import Jobs
 from sll_ui.shell.keeper import PARAMETER, Keeper
-from sll_ui.shell.own_network import OPEN_RECIPE, Recipe, built_work
+from sll_ui.shell.own_network import OPEN_RECIPE, NetworkRecipe, built_work
 
 if TYPE_CHECKING:
     from sll_engine import SLL
@@ -130,7 +130,7 @@ class Workspace:
         work = self.work
         # A network of one's own is too much work to lose on another screen, whose link lacks it.
         has_network = bool(self.links) and "arcs" in self.links[-1]
-        has_network |= Recipe.in_view(self.view).text() == self.recipe
+        has_network |= NetworkRecipe.in_view(self.view).text() == self.recipe
         linked = (*_IN_LINKS, OPEN_RECIPE, *["build."] * has_network)
         return (
             (work.options, work.true_arcs) == (plain.options, plain.true_arcs)

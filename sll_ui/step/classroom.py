@@ -5,7 +5,7 @@ from __future__ import annotations
 from sll_engine.analysis import Basis
 from sll_engine.formats import Export
 from sll_ui.drawing.bundle import offline_page
-from sll_ui.drawing.handouts import handout, worksheet
+from sll_ui.player.handouts import handout, worksheet
 from sll_ui.shell.take_away import downloads, page_download
 from sll_ui.shell.text import say
 from sll_ui.shell.workspace import Workspace

@@ -13,7 +13,7 @@ from sll_engine.analysis import first_run
 from sll_engine.trace import Trace
 from sll_ui.drawing.bundle import packed
 from sll_ui.drawing.component import mount, screen_height
-from sll_ui.drawing.player import courier, settled
+from sll_ui.player.embedding import courier, settled
 from sll_ui.shell.background import learned, ready
 from sll_ui.shell.controls import remember, viewed
 from sll_ui.shell.navigation import go_to

@@ -12,8 +12,8 @@ import networkx as nx
 from sll_engine import Cancelled, InputError, Progress
 from sll_engine.analysis import Examiner
 from sll_engine.trace import Trace
-from sll_ui.drawing.packed_evidence import TraceEvidence
-from sll_ui.drawing.trace_film import TraceFilm
+from sll_ui.player.packed_evidence import TraceEvidence
+from sll_ui.player.trace_film import TraceFilm
 
 if TYPE_CHECKING:
     from sll_engine import SLL

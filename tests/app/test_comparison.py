@@ -15,8 +15,8 @@ from sll_ui.compare.stories import KINDS, differences_of
 from sll_ui.compare.subsets import resized, row_count, sizes_of
 from sll_ui.compare.verdict import verdict
 from sll_ui.compare.walking import OPENING_NODES, opening, outward
-from sll_ui.drawing.build_film import build_film
 from sll_ui.drawing.layout import arranged
+from sll_ui.player.build_film import build_film
 
 
 def sides_of(sample, *methods, rows=5000, **settings):

@@ -5,7 +5,7 @@ from running import APP, labeled, text_of, visit
 from streamlit.testing.v1 import AppTest
 
 from sll_engine.settings import Settings
-from sll_ui.shell.own_network import Recipe
+from sll_ui.shell.own_network import NetworkRecipe
 
 
 @pytest.mark.parametrize("lesson", ["1", "spouses", "test", "build", "no such lesson"])
@@ -71,5 +71,5 @@ def test_a_damaged_network_in_a_link_is_refused_in_words(app, network, cause):
 
 @pytest.mark.parametrize("table", ["x", 3, [[1], [0.5, 0.5]], {"a": 1}, [[None, None]]])
 def test_a_damaged_table_gives_way_to_the_random_one(table):
-    damaged = Recipe("A -> B", tables={"('A', (), 2)": table})
-    assert (damaged.network().tables["A"] == Recipe("A -> B").network().tables["A"]).all()
+    damaged = NetworkRecipe("A -> B", tables={"('A', (), 2)": table})
+    assert (damaged.network().tables["A"] == NetworkRecipe("A -> B").network().tables["A"]).all()

@@ -7,7 +7,7 @@ from running import open_file, visit
 
 from sll_engine import SLL, read_table, sample_path
 from sll_engine.analysis.experiments import named_network
-from sll_ui.drawing.handouts import handout
+from sll_ui.player.handouts import handout
 from sll_ui.shell import background
 from sll_ui.step.recording import Recording
 

@@ -21,7 +21,7 @@ from driving import (
 from playwright.sync_api import expect
 
 from sll_engine import SLL, read_table, sample_path
-from sll_engine.analysis.inside_a_call import as_dag
+from sll_engine.analysis.teaching.inside_a_call import as_dag
 from sll_engine.graphs.equivalence import cpdag
 
 

@@ -17,8 +17,9 @@ from sll_engine.data.samples import load_network
 from sll_engine.data.tiling import tile
 from sll_engine.graphs.distances import blanket_slhd, blankets_of, shd
 from sll_engine.graphs.equivalence import cpdag
+from sll_engine.learner import engine_of
+from sll_engine.regression.likelihoods import logistic_gain
 from sll_engine.scores.mixed import regression
-from sll_engine.scores.mixed.likelihoods import logistic_gain
 
 
 def blanket(frame, target, **options):
@@ -117,7 +118,7 @@ def test_with_counts_one_target_looks_only_at_its_surroundings():
     for target in ("Disease_3", "HypDistrib_7"):
         found = sll.markov_blanket(target, method="sll+r").members
         assert len(found ^ blankets_of(known.dag)[target].members) <= 1
-        assert len(sll.refined(target)[1].dag) < len(known.dag) / 3
+        assert len(engine_of(sll).refined(target)[1].dag) < len(known.dag) / 3
 
 
 @pytest.mark.parametrize("as_words", [False, True])

@@ -17,7 +17,7 @@ from sll_engine.data.samples import load_network
 from sll_engine.graphs.distances import blankets_of, neighbor_slhd
 from sll_engine.methods import NETWORK_METHODS
 from sll_engine.refined.counted_model import CountedModel
-from sll_engine.refined.families import Families
+from sll_engine.refined.families import ParentSetScores
 from sll_engine.results import Orientation, Support
 from sll_engine.scores.counted.score import CountedScore
 from sll_engine.search.constraints import Constraints
@@ -151,7 +151,7 @@ def test_the_walk_over_orders_agrees_with_summing_over_all_of_them(seed):
     model = CountedModel(CountedScore(data, ess=1 / 8), 5, 1)  # a draft has 8 times the ess
     candidates = [[u for u in range(4) if u != v] for v in range(4)]
     scores = [model.family_scores(v, candidates[v], set(), "draft", Progress()) for v in range(4)]
-    families = Families(candidates, scores, constraints)
+    families = ParentSetScores(candidates, scores, constraints)
 
     def weight(v, before, needs=None):
         subsets = [

@@ -11,6 +11,7 @@ from naive import all_dags
 from scipy import stats
 
 from sll_engine import SLL, Knowledge, Progress, read_table
+from sll_engine.learner import engine_of
 from sll_engine.methods import BLANKET_METHODS
 from sll_engine.scores.interface import subset_masks
 from sll_engine.scores.mixed import correlations
@@ -48,7 +49,7 @@ def naive_local_score(blocks, child, parents):
 def test_local_scores_equal_a_naive_twins():
     frame = table()
     sll = SLL(frame, score="mixed")
-    widths = dict(zip(sll.data.names, sll._scores.correlations.widths, strict=True))
+    widths = dict(zip(sll.data.names, engine_of(sll).scores.correlations.widths, strict=True))
     assert widths["age"] > widths["noise"] == 1
 
     def curve(name, values):
@@ -177,7 +178,7 @@ def test_whole_numbers_are_codes_where_their_order_says_nothing():
     region, rating = rng.integers(1, 7, (2, 1500))
     y = np.array([0, 1, -1, 1, -1, 1, 0])[region] + rating / 2 + rng.normal(size=1500)
     sll = SLL(pd.DataFrame({"region": region, "rating": rating, "y": y}), score="mixed")
-    assert sll._scores.correlations.plain.tolist() == [5, 1, 1]
+    assert engine_of(sll).scores.correlations.plain.tolist() == [5, 1, 1]
 
 
 def test_a_trace_and_its_explanations_honor_knowledge():

@@ -9,6 +9,7 @@ import pytest
 from naive import dataset, digraph, local_scores, random_table
 
 from sll_engine import SLL, InputError, Progress
+from sll_engine.learner import engine_of
 from sll_engine.scores import interface
 from sll_engine.scores.counted import score as scorer_module
 from sll_engine.scores.counted.score import CountedScore
@@ -138,7 +139,7 @@ def test_the_cache_is_bounded(monkeypatch):
     sll, local = SLL(data), local_scores(data)
     for child, parents in families(np.random.default_rng(0), data.names, 100):
         assert sll.local_score(child, parents) == pytest.approx(local(child, parents))
-    assert len(sll._search.problem.scorer._cache) <= 22
+    assert len(engine_of(sll).search.problem.scorer._cache) <= 22
 
 
 @pytest.mark.parametrize("weights", [[0, 0], [1e20, 1], [3, -1], [np.nan, 1]])

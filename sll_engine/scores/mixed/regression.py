@@ -11,11 +11,11 @@ from functools import cached_property
 
 import numpy as np
 
+from sll_engine.regression.likelihoods import linear_gain, logistic_gain, orthonormal, residuals
 from sll_engine.runtime.kernels import Ints
 from sll_engine.scores.mixed.correlations import Correlations
 from sll_engine.scores.mixed.feature_table import FeatureTable, bic_charge
 from sll_engine.scores.mixed.features import Floats
-from sll_engine.scores.mixed.likelihoods import linear_gain, logistic_gain, orthonormal, residuals
 
 MOST_ROWS = 20_000
 MOST_WORK = 2e9  # rows times parameters squared; a larger regression is not made

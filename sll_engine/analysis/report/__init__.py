@@ -1,0 +1,1 @@
+"""The report on one target: members, effects, leaks, surrogates, what-if and prediction."""

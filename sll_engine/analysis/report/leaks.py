@@ -1,0 +1,42 @@
+"""Columns that give the target away."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from sll_engine.regression.sample import TargetSample
+
+LEAST_EXPLAINED = {"amount": 0.95, "classes": 0.85}
+LEAST_IN_RANGE = 10
+
+
+class Leak(NamedTuple):
+    """ "determines": it alone all but fixes the target. "ranges": it is the target, cut up."""
+
+    name: str
+    kind: Literal["determines", "ranges"]
+    explained: float
+
+
+def leaks_among(study: TargetSample, alone: Mapping[str, float]) -> tuple[Leak, ...]:
+    """`alone` is the share of the target that each of some columns explains by itself."""
+    least = LEAST_EXPLAINED["amount" if study.is_amount else "classes"]
+    found = []
+    for name in sorted(alone, key=lambda name: (-alone[name], name)):
+        if alone[name] >= least:
+            found.append(Leak(name, "determines", alone[name]))
+        elif study.is_amount and _cuts_into_ranges(study, name):
+            found.append(Leak(name, "ranges", alone[name]))
+    return tuple(found)
+
+
+def _cuts_into_ranges(study: TargetSample, name: str) -> bool:
+    column, y = study.basis(name).column, study.target.values
+    groups = [column.values == level for level in column.levels]
+    if sum(study.weights @ rows >= LEAST_IN_RANGE for rows in groups) < 2:
+        return False
+    ranges = np.array(sorted((y[rows].min(), y[rows].max()) for rows in groups))
+    return bool((ranges[1:, 0] >= ranges[:-1, 1]).all())

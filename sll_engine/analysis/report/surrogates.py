@@ -1,0 +1,93 @@
+"""The columns that could take a member's place at almost no loss."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from sll_engine.regression.bases import whitener
+from sll_engine.regression.columns import Floats
+from sll_engine.regression.model import AdditiveModel
+from sll_engine.regression.screening import Screen
+
+LEAST_KEPT = 0.8
+# Without this, any column that is a little useful would stand in for a member that is no more so.
+LEAST_LIKENESS = 0.4
+LEAST_NATS = 2.0
+TWIN_LIKENESS = 0.8
+CANDIDATES = 40
+MOST_TRIED = 8
+MOST_MISSES = 2
+
+
+class StandIn(NamedTuple):
+    """`kept` is the share of the member's strength that is left with this column in its place."""
+
+    name: str
+    kept: float
+
+
+def stand_ins_of(
+    name: str, model: AdditiveModel, without: AdditiveModel, screen: Screen
+) -> tuple[StandIn, ...]:
+    """`without` is the model less that member. Columns like the member are tried in its place."""
+    study = model.study
+    if model.nats_over(without) < LEAST_NATS:
+        return ()
+    rest, own = _Rest(model, without.names), study.basis(name).own_brief
+    if not own.shape[1]:
+        return ()
+    near = study.others
+    if len(near) > CANDIDATES:
+        near = screen.closest(own, study.weights, CANDIDATES // 2)
+        near += screen.closest(rest.apart(own), study.weights, CANDIDATES // 2)
+    likeness = rest.likeness(name, sorted(set(near) - set(model.names)))
+    found, misses = [], 0
+    for other in sorted(likeness, key=lambda v: -likeness[v])[:MOST_TRIED]:
+        if likeness[other] < LEAST_LIKENESS or misses == MOST_MISSES:
+            break
+        regained = without.fit.loss - model.swapping(name, other).fit.loss
+        if (kept := regained / (without.fit.loss - model.fit.loss)) >= LEAST_KEPT:
+            found.append(StandIn(other, min(kept, 1.0)))
+        else:
+            misses += 1
+    return tuple(sorted(found, key=lambda each: (-each.kept, each.name)))
+
+
+def twins_of(name: str, model: AdditiveModel) -> tuple[str, ...]:
+    """Other members that say nearly the same. Each hides the other's strength."""
+    likeness = _Rest(model, []).likeness(name, (v for v in model.names if v != name))
+    return tuple(other for other, alike in likeness.items() if alike >= TWIN_LIKENESS)
+
+
+class _Rest:
+    """What is left of a column once some others are accounted for."""
+
+    def __init__(self, model: AdditiveModel, given: list[str]) -> None:
+        self._study, self._shares = model.study, model.weights / model.weights.sum()
+        blocks = [model.study.basis(name).own_brief for name in given]
+        self._given = np.hstack([np.ones((len(self._shares), 1)), *blocks])
+        weighted = self._given.T * self._shares
+        gram = weighted @ self._given + 1e-6 * np.eye(len(weighted))
+        self._fit = np.linalg.inv(gram) @ weighted
+
+    def apart(self, features: Floats) -> Floats:
+        return features - self._given @ (self._fit @ features)
+
+    def likeness(self, name: str, others: Iterable[str]) -> dict[str, float]:
+        """The largest squared correlation between a function of the one and of each other."""
+        weighted = self._whitened(name).T * self._shares
+        crossed = {other: weighted @ self._whitened(other) for other in others}
+        return {v: float(np.linalg.norm(c, 2) ** 2) if c.size else 0.0 for v, c in crossed.items()}
+
+    def _whitened(self, name: str) -> Floats:
+        basis = self._study.basis(name)
+        brief = basis.own_brief
+        if basis.has_blanks:  # shared blanks make no likeness
+            blank = ~basis.column.known
+            brief = brief - np.average(brief[~blank], axis=0, weights=self._shares[~blank])
+            brief[blank] = 0
+        left = self.apart(brief)
+        return left @ whitener((left.T * self._shares) @ left, least=1e-3)

@@ -1,0 +1,172 @@
+"""The target among rows with given values of the members, and whether there are such rows."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from itertools import combinations
+
+import numpy as np
+
+from sll_engine.errors import InputError
+from sll_engine.regression.columns import Floats, quantiles
+from sll_engine.regression.model import AdditiveModel
+from sll_engine.tables.dataset import MISSING, unknown_column
+
+BARS = 16
+CHOICES = 60
+NEAR = 0.1  # along a column's ruler, which runs from 0 to 1
+PROBES = 200
+LEAST_EXPECTED = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Forecast:
+    """`chances` are those of `states`, or for an amount of the ranges between `edges`.
+
+    An amount also has its `mean`, and the `interval` that holds 80% of such rows. Where no rows
+    are like this, `unseen` names the members that do not occur so together.
+    """
+
+    chances: tuple[float, ...]
+    states: tuple[str, ...] = ()
+    edges: tuple[float, ...] = ()
+    mean: float | None = None
+    interval: tuple[float, float] | None = None
+    unseen: tuple[str, ...] = ()
+
+
+class WhatIf:
+    def __init__(self, model: AdditiveModel) -> None:
+        self._model, self._study = model, model.study
+        self.columns = {name: model.study.basis(name).column for name in model.names}
+
+    @cached_property
+    def typical(self) -> dict[str, float]:
+        """The real row nearest to each member's median or commonest state."""
+        weights, middle = self._study.weights, {}
+        for name, column in self.columns.items():
+            if column.is_ordered:
+                middle[name] = quantiles(column.values, weights, [0.5])[0]
+            else:
+                middle[name] = column.commonest(weights)[0]
+        return self._row(int(self._distances(middle).argmin()))
+
+    def row_at(self, share: float, output: int = 0) -> dict[str, float]:
+        """A real row, with few blanks, whose prediction is above about that share of them."""
+        order = np.argsort(self._model.predictions[:, output], kind="stable")
+        weights = self._study.weights[order]
+        middle = int(np.searchsorted(weights.cumsum(), share * weights.sum()))
+        reach = len(order) // 100
+        near = order[max(middle - reach, 0) : middle + reach + 1]
+        blanks = np.sum([np.isnan(column.values[near]) for column in self.columns.values()], axis=0)
+        return self._row(int(near[blanks.argmin()]))
+
+    def choices(self, name: str) -> list[float]:
+        """Values to offer: every state, or real amounts spread over the range, and a blank."""
+        column = self.columns[name]
+        values = column.levels
+        if column.is_amount:
+            values = np.unique(column.values[column.known])
+            ruler = self._study.basis(name).ruler(values)
+            marks = np.searchsorted(ruler, np.linspace(ruler[0], ruler[-1], CHOICES))
+            values = np.union1d(values[marks.clip(max=len(values) - 1)], self.typical[name])
+        return [*values[~np.isnan(values)].tolist(), *[np.nan] * (not column.known.all())]
+
+    def coded(self, given: Mapping[str, object]) -> dict[str, float]:
+        """Numbers, states and None for a blank, as `forecast` takes them. The rest are typical."""
+        values = dict(self.typical)
+        for name, value in given.items():
+            if name not in self.columns:
+                raise InputError(f"Only members can be set. {unknown_column(name, list(values))}")
+            values[name] = self._coded(name, value)
+        return values
+
+    def forecast(self, values: Mapping[str, float]) -> Forecast:
+        study, unseen = self._study, self._unseen(values)
+        guess = self._model.predict(self._model.features_at(values))[0]
+        if not study.is_amount:
+            chances = [1 - guess[0], guess[0]] if len(study.target.levels) == 2 else guess
+            return Forecast(tuple(map(float, chances)), study.target.labels, unseen=unseen)
+        # The errors of the rows with the nearest predictions, which carry skew and uneven scatter.
+        fitted, y = self._model.predictions[:, 0], study.target.values
+        rows = np.argsort(np.abs(fitted - guess[0]), kind="stable")[: max(100, len(y) // 8)]
+        widening = 1 / max(1 - self._model.fit.freedom / study.weights.sum(), 0.25)
+        outcomes = guess[0] + widening * (study.y[rows, 0] - fitted[rows])
+        outcomes = (study.center + study.spread * outcomes).clip(y.min(), y.max())
+        weights, edges = study.weights[rows], self._edges
+        totals = np.histogram(outcomes.clip(edges[0], edges[-1]), edges, weights=weights)[0]
+        low, high = quantiles(outcomes, weights, [0.1, 0.9]).tolist()
+        mean = float(np.clip(study.center + study.spread * guess[0], y.min(), y.max()))
+        chances = tuple((totals / totals.sum()).tolist())
+        return Forecast(chances, (), tuple(edges.tolist()), mean, (low, high), unseen)
+
+    @cached_property
+    def _edges(self) -> Floats:
+        target = self._study.target
+        low, high = quantiles(target.values, self._study.weights, [0.002, 0.998])
+        if (target.values % 1).any():
+            return np.linspace(low, max(high, low + 1e-9), BARS + 1)
+        step = np.ceil((high - low + 1) / BARS)  # whole numbers, as many in each bar
+        return np.arange(low - 0.5, high + step, step, dtype=np.float64)
+
+    def _row(self, row: int) -> dict[str, float]:
+        return {name: float(column.values[row]) for name, column in self.columns.items()}
+
+    def _coded(self, name: str, value: object) -> float:
+        column = self.columns[name]
+        if value is None or value == MISSING or value != value:
+            return np.nan
+        if str(value) in column.labels:
+            return float(column.levels[column.labels.index(str(value))])
+        if isinstance(value, int | float | np.number) and name in self._rulers:
+            return float(value)
+        wanted = "a number" if column.is_amount else f"one of {', '.join(column.labels)}"
+        raise InputError(f"{name!r} must be {wanted}, not {value!r}.")
+
+    def _unseen(self, values: Mapping[str, float]) -> tuple[str, ...]:
+        weights = self._study.weights
+        near = {name: self._gaps(name, value) <= NEAR for name, value in values.items()}
+        for name, value in values.items():
+            known = self.columns[name].values
+            if not near[name].any() or value < np.nanmin(known) or value > np.nanmax(known):
+                return (name,)
+        for first, second in combinations(near, 2):
+            expected = (weights @ near[first]) * (weights @ near[second]) / weights.sum()
+            if expected >= LEAST_EXPECTED and not (near[first] & near[second]).any():
+                return first, second
+        return tuple(values) if self._distances(values).min() > self._usual_distance else ()
+
+    @cached_property
+    def _usual_distance(self) -> float:
+        """Nineteen rows in twenty have another this near."""
+        weights, nearest = self._study.weights, []
+        for row in range(min(PROBES, len(weights))):
+            distances = self._distances(self._row(row))
+            distances[row] = 0 if weights[row] >= 2 else np.inf
+            nearest.append(distances.min())
+        usual = quantiles(np.array(nearest), weights[: len(nearest)], [0.95])[0]
+        return max(float(usual), 2 * NEAR)
+
+    def _distances(self, values: Mapping[str, float]) -> Floats:
+        squares = (self._gaps(name, value) ** 2 for name, value in values.items())
+        return np.sqrt(sum(squares, np.zeros(len(self._study.weights))))
+
+    def _gaps(self, name: str, value: float) -> Floats:
+        """Another state, or a blank against a value, counts as half of the ruler."""
+        column = self.columns[name]
+        if np.isnan(value):
+            return np.where(column.known, 0.5, 0.0)
+        if name not in self._rulers:
+            return np.where(column.values != value, 0.5, 0.0)
+        place = self._study.basis(name).ruler(np.array([value]))
+        return np.where(column.known, np.abs(self._rulers[name] - place), 0.5)
+
+    @cached_property
+    def _rulers(self) -> dict[str, Floats]:
+        return {
+            name: self._study.basis(name).ruler(column.values)
+            for name, column in self.columns.items()
+            if column.is_amount or (column.is_ordered and len(column.levels) > 2)
+        }

@@ -1,0 +1,1 @@
+"""How a result varies with the sample and the settings."""

@@ -1,0 +1,102 @@
+"""Learning one target's blanket again on parts of the table, to see what comes back.
+
+The parts are halves, drawn without replacement (Meinshausen and Bühlmann, 2010). A bootstrap
+repeats rows, and so makes a chance link look stronger than it did in the table itself.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+import numpy as np
+
+from sll_engine.learner import SLL, engine_of
+from sll_engine.progress import Progress
+from sll_engine.regression.resampling import Counts, DistinctRows
+from sll_engine.runtime.blas import one_blas_thread
+from sll_engine.settings import Settings
+
+REPEATS, FEWER_REPEATS = 20, 10
+MANY_COLUMNS, MANY_CELLS = 2_000, 50_000
+MOST_ROWS = 50_000  # distinct ones, in any part
+
+
+@dataclass(frozen=True)
+class Relearner:
+    """All that a worker needs to learn the target's blanket on some of the rows.
+
+    `is_quick` allows the learner's shortcut, which stops before the members' roles.
+    """
+
+    rows: DistinctRows
+    settings: Settings
+    target: str
+    method: str
+    is_quick: bool
+
+    @classmethod
+    def of(cls, sll: SLL, rows: DistinctRows, target: str, method: str) -> Relearner:
+        is_quick = False
+        if method == "sll+r" and sll.score_name == "mixed":
+            _, local = engine_of(sll).refined(target)
+            # A member that only the last step finds would otherwise never come back.
+            is_quick = local.selection is not None and local.members <= local.selection.members
+        return cls(rows, engine_of(sll).resolved_settings, target, method, is_quick)
+
+    def members(self, cases: Counts, seed: int, progress: Progress) -> frozenset[str]:
+        if np.count_nonzero(cases) > MOST_ROWS:
+            cases = np.random.default_rng(seed).binomial(cases, MOST_ROWS / cases.sum())
+        if not cases.any():
+            return frozenset()
+        keywords = self.settings.as_keywords()
+        learner = SLL(self.rows.part(cases), **keywords, n_jobs=1, progress=progress)
+        if self.is_quick:
+            return engine_of(learner).blanket_members(self.target, self.method)
+        return learner.markov_blanket(self.target, method=self.method).members
+
+
+@dataclass(frozen=True)
+class Subsamples:
+    """The blanket of each part. `rows` is a part's size where that is less than half the table."""
+
+    blankets: tuple[frozenset[str], ...]
+    rows: int | None
+
+    def share(self, names: Iterable[str]) -> float:
+        """Of the parts whose blanket has any of these."""
+        wanted = frozenset(names)
+        return sum(bool(wanted & blanket) for blanket in self.blankets) / len(self.blankets)
+
+
+def learn_on_halves(sll: SLL, relearner: Relearner, seed: int) -> Subsamples:
+    is_long = np.count_nonzero(_half(relearner.rows, seed, 0)) > MOST_ROWS
+    is_slow = not relearner.is_quick and relearner.rows.data.codes.size > MANY_CELLS
+    is_wide = len(sll.data.names) > MANY_COLUMNS
+    repeats = range(FEWER_REPEATS if is_long or is_slow or is_wide else REPEATS)
+    progress, found = sll.progress or Progress(), {}
+    progress.start("Halves of the table", len(repeats))
+    for repeat, members in engine_of(sll).workers.run(
+        _on_half, (relearner, seed), repeats, progress
+    ):
+        found[repeat] = members
+        progress.advance()
+    return Subsamples(tuple(found[k] for k in repeats), MOST_ROWS if is_long else None)
+
+
+def holds_codes(sll: SLL, name: str) -> bool:
+    """Whether a column of whole numbers is taken for categories, as the learner takes it."""
+    scale = sll.data.scale(sll.data.index(name))
+    return bool(scale and scale.may_be_codes and sll.score_name != "mixed")
+
+
+@one_blas_thread()
+def _on_half(job: tuple[Relearner, int], repeat: int, progress: Progress) -> frozenset[str]:
+    relearner, seed = job
+    return relearner.members(_half(relearner.rows, seed, repeat), repeat, progress)
+
+
+def _half(rows: DistinctRows, seed: int, repeat: int) -> Counts:
+    """Each odd repeat takes the rows that the one before left (Shah and Samworth, 2013)."""
+    half = np.random.default_rng([seed, repeat // 2]).binomial(rows.cases, 0.5)
+    return rows.cases - half if repeat % 2 else half

@@ -1,0 +1,1 @@
+"""The evidence behind one OPTIMALNETWORK call, and questions about it."""

@@ -1,0 +1,152 @@
+"""Why SLL+R has a column in a target's blanket, or has not, and by what margin."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Set
+from typing import NamedTuple
+
+import networkx as nx
+import numpy as np
+
+from sll_engine.refined.blanket import LocalNetwork
+from sll_engine.refined.network import SearchContext
+
+MOST_NAMED = 4
+# In a short table, even a column that explains much may not pay for its edge.
+TOO_WEAK = (
+    "An edge would not improve the score: they are too weakly related, or the rows are too few "
+    "to pay for it."
+)
+
+
+class Reason(NamedTuple):
+    sentence: str
+    margin: float
+    explained_by: tuple[str, ...] = ()
+
+
+def reason_for(study: SearchContext, local: LocalNetwork, other: int) -> Reason:
+    reasons = _Reasons(study, local, other)
+    return reasons.of_member() if other in local.members else reasons.of_outsider()
+
+
+def listed(names: Iterable[str]) -> str:
+    *most, last = sorted(names)
+    return f"{', '.join(most)} and {last}" if most else last
+
+
+class _Reasons:
+    def __init__(self, study: SearchContext, local: LocalNetwork, other: int) -> None:
+        self._study, self._local, self._other = study, local, other
+        self._name, self._target = study.names[other], study.names[local.target]
+
+    def of_member(self) -> Reason:
+        local, v, name, target = self._local, self._other, self._name, self._target
+        selection = local.selection
+        if v in local.spouses:
+            sentence = (
+                f"{name} is a spouse of {target}: in the network that fits best they have no "
+                f"edge, but both point to {self._names(local.spouses[v])}. Once such a shared "
+                "child is known, one says something about the other."
+            )
+        elif selection and v in selection.by_blank:
+            news = f"whether it is blank says something about {target}, although its values do not"
+            sentence = f"{name} is a neighbor of {target}: {news}."
+        elif selection and v in selection.by_pair:
+            partner = self._study.names[selection.by_pair[v][0]]
+            news = f"it adds to the other members only in combination with {partner}"
+            sentence = f"{name} is a neighbor of {target}: {news}."
+        elif selection and v not in selection.members:
+            news = "nothing explains their link away, although other members say nearly the same"
+            sentence = f"{name} is a neighbor of {target}: {news}."
+        elif len(local.members) == 1:
+            sentence = (
+                f"{name} is a neighbor of {target}: no other column explains their link away."
+            )
+        else:
+            news = f"it says something about {target} that the other members do not"
+            sentence = f"{name} is a neighbor of {target}: {news}."
+        if (margin := self._margin()) <= 0:
+            sentence += " It is a close call: the gain alone would not pay for the edge."
+        return Reason(sentence, margin)
+
+    def of_outsider(self) -> Reason:
+        margin = self._margin()
+        opening = f"{self._name} is not in the blanket of {self._target}."
+        separators = self._separators()
+        if separators:
+            known = f"{self._names(separators)} {'is' if len(separators) == 1 else 'are'} known"
+            cause = f"Once {known}, it says too little more about {self._target}."
+        else:
+            cause = TOO_WEAK
+        if margin > 0:
+            cause = (
+                "It would add to the score, but the search did not keep it, so this is not sure."
+            )
+        names = tuple(sorted(self._study.names[v] for v in separators))
+        return Reason(f"{opening} {cause}", margin, names)
+
+    def _margin(self) -> float:
+        """What the column gains the blanket, less what it is charged."""
+        local, v, t = self._local, self._other, self._local.target
+        selection = local.selection
+        if selection and (v in selection.members) == (v in local.members):
+            return selection.margin(v)
+        if v in local.spouses:
+            return max(min(self._arc(v, c), self._arc(t, c)) for c in local.spouses[v])
+        if v in local.neighbors:
+            return self._arc(v, t) if v in local.dag[t] else self._arc(t, v)
+        # It could have come in as a parent, as a child, or as a child's parent.
+        dag = nx.DiGraph({child: list(parents) for child, parents in local.dag.items()}).reverse()
+        arcs = [(v, t), (t, v), *((v, child) for child in dag.succ[t])] if v in dag else [(v, t)]
+        free = [(a, b) for a, b in arcs if a not in dag or not nx.has_path(dag, b, a)]
+        return max(self._arc(a, b) for a, b in free)
+
+    def _arc(self, parent: int, child: int) -> float:
+        study, rest = self._study, sorted(self._local.dag[child] - {parent})
+        if len(rest) >= study.model.most_parents:  # no room, so beside the others but one
+            return min(self._gain(parent, child, set(rest) - {u}) for u in rest)
+        scores = study.model.family_scores(
+            child, [*rest, parent], set(rest), "weigh", study.progress
+        )
+        return float(scores[-1] - scores[len(scores) // 2 - 1]) - study.arc_charge
+
+    def _gain(self, parent: int, child: int, given: Set[int]) -> float:
+        study = self._study
+        return (
+            float(study.model.gains(child, given, np.array([parent]), study.progress)[0])
+            - study.arc_charge
+        )
+
+    def _margin_given(self, given: Set[int]) -> float:
+        if (selection := self._local.selection) is not None:
+            return selection.margin_given(self._other, given)
+        return self._gain(self._other, self._local.target, given)
+
+    def _separators(self) -> set[int]:
+        """A few members that explain the link away, none of which can be spared.
+
+        Where some gain is left whatever is known, they are the ones that leave about the least.
+        """
+        chosen, left = list[int](), self._study.by_name(self._local.members)
+        margins = [self._margin_given(set())]
+        while margins[-1] > 0 and left:
+            given = {v: self._margin_given({*chosen, v}) for v in left}
+            chosen.append(min(given, key=given.__getitem__))
+            left.remove(chosen[-1])
+            margins.append(given[chosen[-1]])
+        least = min(margins)
+        enough = 0 if least <= 0 else least + (margins[0] - least) / 20
+        kept = set(chosen[: next(k for k, margin in enumerate(margins) if margin <= enough)])
+        for v in self._study.by_name(kept):
+            if self._margin_given(kept - {v}) <= enough:
+                kept.remove(v)
+        return kept
+
+    def _names(self, columns: Set[int]) -> str:
+        names = sorted(self._study.names[v] for v in columns)
+        return (
+            listed(names)
+            if len(names) <= MOST_NAMED + 1
+            else f"{', '.join(names[:MOST_NAMED])} and {len(names) - MOST_NAMED} other members"
+        )

@@ -1,0 +1,1 @@
+"""Column encodings, basis functions, weighted GLMs and resampling."""

@@ -1,0 +1,97 @@
+"""Other samples of the same table, made by reweighting its distinct rows."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sll_engine.tables.dataset import Dataset
+
+Counts = NDArray[np.int64]
+
+
+@dataclass(frozen=True)
+class DistinctRows:
+    """Sorted, so that a draw depends neither on row order nor on whether rows came as counts.
+
+    Row i stands for `cases[i]` cases, each of weight `case_weights[i]`. A draw never splits a case.
+    Whole weights count cases. If any weight is a fraction, each row of the table is one case.
+    """
+
+    data: Dataset
+    cases: Counts
+    case_weights: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, data: Dataset) -> DistinctRows:
+        """Rows differ if their states or their values do. The order of columns plays no part."""
+        keys = np.zeros(data.n_rows, np.uint64)
+        for k, name in enumerate(data.names):
+            cells = data.codes[k].astype(np.uint64)
+            if scale := data.scale(k):
+                cells |= scale.places.astype(np.uint64) << np.uint64(16)
+            salt = hashlib.blake2b(name.encode(errors="replace"), digest_size=8).digest()
+            keys += _scrambled(cells ^ np.uint64(int.from_bytes(salt)))
+        if _has_fractions(data):
+            keys += _scrambled(np.array(data.weights, np.float64).view(np.uint64))
+        return cls._grouped(data, keys)
+
+    @classmethod
+    def of_states(cls, data: Dataset) -> DistinctRows:
+        """For a score that sees states alone, to which far fewer rows differ."""
+        data = replace(data, scales=())
+        if _has_fractions(data):
+            return cls.of(data)
+        # Each row as one value of raw bytes, which sorts far faster than a row of numbers.
+        rows = np.ascontiguousarray(data.codes.T, dtype=">u2")
+        return cls._grouped(data, rows.view(f"V{2 * len(data.names)}").ravel())
+
+    @classmethod
+    def _grouped(cls, data: Dataset, keys: NDArray[Any]) -> DistinctRows:
+        _, first, inverse = np.unique(keys, return_index=True, return_inverse=True)
+        if data.weights is not None and _has_fractions(data):
+            cases, each = np.bincount(inverse), data.weights[first]
+        else:
+            cases, each = np.bincount(inverse, data.weights).astype(np.int64), np.ones(len(first))
+        occurs = cases * each > 0
+        return cls(data.take(first[occurs], None), cases[occurs], each[occurs])
+
+    @property
+    def counts(self) -> NDArray[np.float64]:
+        return self.cases * self.case_weights
+
+    def weighted(self, weights: NDArray[np.float64]) -> Dataset:
+        rows = np.flatnonzero(weights > 0)
+        return self.data.take(rows, weights[rows])
+
+    def part(self, cases: Counts) -> Dataset:
+        """The table with so many cases of each row."""
+        return self.weighted(cases * self.case_weights)
+
+    def resample(self, seed: int, repeat: int) -> Dataset:
+        """As many rows as the table has, drawn with replacement."""
+        total, rng = self.counts.sum(), np.random.default_rng([seed, repeat])
+        return self.weighted(
+            rng.multinomial(max(round(total), 1), self.counts / total).astype(float)
+        )
+
+    def folds(self, count: int, seed: int) -> Counts:
+        """[fold, row]: the cases held out."""
+        return np.random.default_rng(seed).multinomial(self.cases, [1 / count] * count).T
+
+
+def _has_fractions(data: Dataset) -> bool:
+    return data.weights is not None and bool((data.weights % 1).any())
+
+
+def _scrambled(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
+    """SplitMix64's mixing step, in place."""
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        numbers ^= numbers >> np.uint64(shift)
+        numbers *= np.uint64(factor)
+    numbers ^= numbers >> np.uint64(31)
+    return numbers

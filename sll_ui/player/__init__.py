@@ -1,0 +1,1 @@
+"""Traces and builds as films for the browser's player, and hand-outs."""
