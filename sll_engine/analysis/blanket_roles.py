@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sll_engine.graphs.distances import blankets_of
+from sll_engine.knowledge import Knowledge
 from sll_engine.learner import SLL, engine_of
 from sll_engine.results import Blanket, Network
 from sll_engine.tables.dataset import Dataset
@@ -15,16 +16,26 @@ from sll_engine.tables.dataset import Dataset
 
 @dataclass(frozen=True)
 class Surroundings:
+    """A blanket, and those of its neighbors whose edge points into the target or out of it."""
+
     blanket: Blanket
     parents: frozenset[str]
     children: frozenset[str]
 
     def role(self, name: str) -> str:
+        """One of "spouse", "parent" and "child", or "neighbor" where the edge has no direction."""
         if name in self.blanket.spouses:
             return "spouse"
-        return (
-            "parent" if name in self.parents else "child" if name in self.children else "neighbor"
-        )
+        if name in self.parents:
+            return "parent"
+        return "child" if name in self.children else "neighbor"
+
+    def as_known(self, known: Knowledge) -> Surroundings:
+        """With only the directions that prior knowledge gives, by ruling out the other one."""
+        target, neighbors = self.blanket.target, self.blanket.neighbors
+        parents = frozenset(name for name in neighbors if known.why_forbidden(target, name))
+        children = frozenset(name for name in neighbors if known.why_forbidden(name, target))
+        return Surroundings(self.blanket, parents, children)
 
 
 def local_surroundings(sll: SLL, target: str, *, method: str = "sll") -> Surroundings:
@@ -36,7 +47,7 @@ def local_surroundings(sll: SLL, target: str, *, method: str = "sll") -> Surroun
         study, local = engine_of(sll).refined(target)
         sides = (frozenset(study.names[v] for v in side) for side in local.directions(study))
         return Surroundings(local.blanket(study.names), *sides)
-    blanket, known = sll.markov_blanket(target), sll.settings.knowledge
+    blanket = sll.markov_blanket(target)
     neighbors = blanket.neighbors
     children = neighbors & frozenset().union(*blanket.shared_children.values())
     parents = frozenset(
@@ -47,9 +58,9 @@ def local_surroundings(sll: SLL, target: str, *, method: str = "sll") -> Surroun
         for parent in (u, other)
     )
     parents, children = parents - children, children - parents
-    must_leave = {u for u in neighbors if known.why_forbidden(u, target)}
-    must_enter = {u for u in neighbors if known.why_forbidden(target, u)}
-    parents, children = parents - must_leave | must_enter, children - must_enter | must_leave
+    known = Surroundings(blanket, parents, children).as_known(sll.settings.knowledge)
+    parents = (parents - known.children) | known.parents
+    children = (children - known.parents) | known.children
     # As a parent, such a neighbor would have made a v-structure with the parent not linked to it.
     implied = {u for u in neighbors - parents if parents - sll.neighbors(u)}
     return Surroundings(blanket, parents, children | implied)
@@ -87,6 +98,5 @@ def joint_counts(
         labels.append(states)
         cells = cells * len(states) + codes
     shape = [len(states) for states in labels]
-    return labels, np.bincount(cells, data.weights, int(np.prod(shape))).reshape(shape).astype(
-        float
-    )
+    counts = np.bincount(cells, data.weights, int(np.prod(shape)))
+    return labels, counts.reshape(shape).astype(float)

@@ -4,20 +4,28 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 
+from sll_engine import Knowledge
 from sll_engine.analysis import Surroundings
 from sll_ui.drawing.scene import Edge
 
 
-def member_roles(centers: Mapping[str, Surroundings], targets: Sequence[str]) -> dict[str, str]:
+def member_roles(
+    centers: Mapping[str, Surroundings], targets: Sequence[str], known: Knowledge | None = None
+) -> dict[str, str]:
+    """With `known`, a neighbor is a parent or a child only if that knowledge makes it one."""
     roles = dict.fromkeys(targets, "target")
-    for center, around in centers.items():
+    for center, fitted in centers.items():
+        around = fitted if known is None else fitted.as_known(known)
         roles.setdefault(center, "plain")
         for name in sorted(around.blanket.members):
             roles.setdefault(name, around.role(name) if center in targets else "plain")
     return roles
 
 
-def blanket_edges(centers: Mapping[str, Surroundings]) -> list[Edge]:
+def blanket_edges(
+    centers: Mapping[str, Surroundings], known: Knowledge | None = None
+) -> list[Edge]:
+    """With `known`, the arrowheads are those that it gives, and not those that fit best."""
     links, arcs, loose = set(), set(), set()
     for center, around in centers.items():
         links |= {(min(center, v), max(center, v)) for v in around.blanket.neighbors}
@@ -28,6 +36,9 @@ def blanket_edges(centers: Mapping[str, Surroundings]) -> list[Edge]:
             if not children:  # the shared child failed the symmetry check
                 loose.add((min(center, spouse), max(center, spouse)))
     links |= {(min(arc), max(arc)) for arc in arcs}
+    if known is not None:
+        both_ways = links | {(v, u) for u, v in links}
+        arcs = {(u, v) for u, v in both_ways if known.why_forbidden(v, u)}
     edges = [
         Edge(u, v, False, "faded", f"{u} and {v} are spouses") for u, v in sorted(loose - links)
     ]
