@@ -10,6 +10,7 @@ from typing import Any, Protocol
 
 from sll_engine.errors import InputError
 from sll_engine.knowledge import Knowledge
+from sll_engine.wording import some
 
 SCORE_TITLES = {"bdeu": "BDeu", "bic": "BIC", "mixed": "Mixed", "auto": "Automatic"}
 SCORES = tuple(SCORE_TITLES)
@@ -87,10 +88,9 @@ def binning_note(
     amounts = [name for name, kind in zip(data.names, data.kinds) if kind == "amount"]
     if not amounts or score not in ("bdeu", "bic"):
         return None
-    more = f" and {len(amounts) - 3:,} more" if len(amounts) > 3 else ""
     return (
         f"{SCORE_TITLES[score]} counts categories, so amounts were cut into bins "
-        f"({', '.join(map(repr, amounts[:3]))}{more}), which can lose links and invent others. The "
+        f"({some(amounts, 3)}), which can lose links and invent others. The "
         f"recommended learner takes them as amounts: {how}."
     )
 

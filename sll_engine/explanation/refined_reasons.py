@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Set
+from collections.abc import Set
 from typing import NamedTuple
 
 import networkx as nx
@@ -10,6 +10,7 @@ import numpy as np
 
 from sll_engine.refined.blanket import LocalNetwork
 from sll_engine.refined.network import SearchContext
+from sll_engine.wording import listed
 
 MOST_NAMED = 4
 # In a short table, even a column that explains much may not pay for its edge.
@@ -28,11 +29,6 @@ class Reason(NamedTuple):
 def reason_for(study: SearchContext, local: LocalNetwork, other: int) -> Reason:
     reasons = _Reasons(study, local, other)
     return reasons.of_member() if other in local.members else reasons.of_outsider()
-
-
-def listed(names: Iterable[str]) -> str:
-    *most, last = sorted(names)
-    return f"{', '.join(most)} and {last}" if most else last
 
 
 class _Reasons:
@@ -144,9 +140,4 @@ class _Reasons:
         return kept
 
     def _names(self, columns: Set[int]) -> str:
-        names = sorted(self._study.names[v] for v in columns)
-        return (
-            listed(names)
-            if len(names) <= MOST_NAMED + 1
-            else f"{', '.join(names[:MOST_NAMED])} and {len(names) - MOST_NAMED} other members"
-        )
+        return listed({self._study.names[v] for v in columns}, MOST_NAMED, rest="other members")

@@ -9,9 +9,10 @@ from typing import Literal
 from sll_engine.engine import Engine
 from sll_engine.errors import InputError
 from sll_engine.explanation.alternatives import edge_margin, separator
-from sll_engine.explanation.refined_reasons import TOO_WEAK, listed, reason_for
+from sll_engine.explanation.refined_reasons import TOO_WEAK, reason_for
 from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.trace import Call, Trace
+from sll_engine.wording import listed
 
 
 @dataclass(frozen=True)
@@ -157,13 +158,15 @@ def _outsider(trace: Trace, target: str, other: str) -> tuple[Call, str]:
     elif call.candidate != other:
         opening += f" It was kept at first, until {call.candidate} came in."
     if separators := separator(call, target, other):
-        cause = f"Given {listed(separators)}, an edge between them does not improve the score."
+        cause = (
+            f"Given {listed(sorted(separators))}, an edge between them does not improve the score."
+        )
     else:
         cause = TOO_WEAK
     if _dropping(_run(trace, 3, target), other):
         cause += " Later it was tried as a spouse, and dropped again."
     shared = trace.blankets[target].shared_children
-    if spouses := [spouse for spouse, children in shared.items() if other in children]:
+    if spouses := {spouse for spouse, children in shared.items() if other in children}:
         cause += (
             f" A search for spouses did make it a child of {target} and {listed(spouses)}, but "
             "that search adds only spouses."

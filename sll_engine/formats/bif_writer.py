@@ -10,7 +10,7 @@ import numpy as np
 from sll_engine.data.known_network import KnownNetwork, require_room
 from sll_engine.formats.export import Export
 from sll_engine.formats.names import bif_names, bif_states, renaming_notes
-from sll_engine.tables.dataset import some
+from sll_engine.wording import some
 
 _BINNED = "BIF holds only categories, so the tables are fitted to the bins of these amounts:"
 

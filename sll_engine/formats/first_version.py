@@ -12,11 +12,12 @@ from dataclasses import replace
 from sll_engine.errors import InputError
 from sll_engine.progress import Progress
 from sll_engine.tables.cells import RawTable
-from sll_engine.tables.dataset import Dataset, some
+from sll_engine.tables.dataset import Dataset
 from sll_engine.tables.heading import uncommented
 from sll_engine.tables.naming import distinct_names
 from sll_engine.tables.options import ReadOptions
 from sll_engine.tables.reader import raw_table
+from sll_engine.wording import some
 
 _CORRECTIONS = {
     "sheet": "the choice of sheet",

@@ -26,7 +26,8 @@ from sll_engine.formats.graph_readers.tables import parse_graph_table
 from sll_engine.formats.names import bif_names, dagitty_names, dot_names, xml_names
 from sll_engine.formats.spreadsheet import safe_cell
 from sll_engine.graphs.equivalence import require_acyclic
-from sll_engine.tables.dataset import Dataset, some
+from sll_engine.tables.dataset import Dataset
+from sll_engine.wording import some
 
 _XML = re.compile(r"\s*<(?:[?!]|\w[^<>]*+>\s*<|graphml)")
 _JSON = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[{])')

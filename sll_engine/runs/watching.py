@@ -11,6 +11,7 @@ from sll_engine.methods import RECOMMENDED_METHOD, RECOMMENDED_SCORE
 from sll_engine.progress import Status
 from sll_engine.runs.records import Run
 from sll_engine.tables.dataset import Dataset
+from sll_engine.wording import listed
 
 LARGE_SET = 10  # a call on fewer variables is quick
 MOST_NAMED = 8
@@ -106,6 +107,4 @@ class Watch:
         return bool(counts.max() >= RARELY_DIFFERS * counts.sum())
 
     def _listed(self, variables: Iterable[int]) -> str:
-        names = sorted(self.data.names[v] for v in variables)
-        more = f" and {len(names) - MOST_NAMED} more" if len(names) > MOST_NAMED else ""
-        return ", ".join(names[:MOST_NAMED]) + more or "none yet"
+        return listed({self.data.names[v] for v in variables}, MOST_NAMED, word=None) or "none yet"

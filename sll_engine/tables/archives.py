@@ -14,7 +14,7 @@ from typing import IO
 from sll_engine.errors import Cancelled, InputError
 from sll_engine.progress import Progress
 from sll_engine.tables import limits
-from sll_engine.tables.dataset import some
+from sll_engine.wording import some
 
 DAMAGE = (zipfile.BadZipFile, zlib.error, OSError, EOFError, NotImplementedError)
 _CHUNK = 2**24

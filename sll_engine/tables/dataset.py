@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sll_engine.errors import InputError
+from sll_engine.wording import some
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -171,9 +172,3 @@ def unknown_column(name: str, names: Sequence[str]) -> InputError:
     else:
         hint = f"The columns are {some(names)}."
     return InputError(f"There is no column named {name!r}. {hint}")
-
-
-def some(names: Sequence[str], most: int = 8) -> str:
-    """The first few, quoted, for a message."""
-    more = f" and {len(names) - most:,} more" if len(names) > most else ""
-    return ", ".join(repr(name[:60] + "…" * (len(name) > 60)) for name in names[:most]) + more

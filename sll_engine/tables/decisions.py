@@ -10,8 +10,9 @@ from functools import cached_property
 from typing import Any
 
 from sll_engine.errors import InputError
-from sll_engine.tables.dataset import ColumnReport, Dataset, FileReport, some
+from sll_engine.tables.dataset import ColumnReport, Dataset, FileReport
 from sll_engine.tables.options import ReadOptions
+from sll_engine.wording import some
 
 Entry = Mapping[str, Any]
 

@@ -18,7 +18,6 @@ from sll_engine.progress import Progress
 from sll_engine.tables import limits, regular_text
 from sll_engine.tables.cells import Cells, RawTable, cell_text
 from sll_engine.tables.column_work import for_each_column
-from sll_engine.tables.dataset import some
 from sll_engine.tables.heading import (
     COMMENT_MARKS,
     HEAD_ROWS,
@@ -31,6 +30,7 @@ from sll_engine.tables.heading import (
 )
 from sll_engine.tables.likeness import MOST_FOOTER_ROWS, Likeness
 from sll_engine.tables.options import SEPARATORS, ReadOptions
+from sll_engine.wording import some
 
 _HEAD_BYTES = 2**17
 _LONGEST_LINE = 2**23

@@ -12,10 +12,10 @@ from sll_engine.progress import Progress
 from sll_engine.tables import arff, records
 from sll_engine.tables.archives import chosen_member, is_workbook, unpacked
 from sll_engine.tables.cells import RawTable
-from sll_engine.tables.dataset import some
 from sll_engine.tables.delimited import read_delimited
 from sll_engine.tables.options import ReadOptions
 from sll_engine.tables.sources import as_utf8
+from sll_engine.wording import some
 
 _ZIP, _OFFICE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _STATA = re.compile(rb"<stata_dta>|[\x68-\x73][\x01\x02]\x01\0")

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 from sll_engine.tables.cells import RawTable
-from sll_engine.tables.dataset import some
 from sll_engine.tables.options import ReadOptions
 from sll_engine.tables.remarks import capped
+from sll_engine.wording import some
 
 
 @dataclass(frozen=True)

@@ -14,10 +14,10 @@ import pyarrow.compute as pc
 
 from sll_engine.errors import InputError
 from sll_engine.tables.cells import Cells, RawTable, as_mask
-from sll_engine.tables.dataset import some
 from sll_engine.tables.header_rows import spans_parts
 from sll_engine.tables.likeness import FIGURES, MOST_COLUMNS_JUDGED, Likeness
 from sll_engine.tables.options import ReadOptions
+from sll_engine.wording import some
 
 HEAD_ROWS = 200
 COMMENT_MARKS = ("#", "//")

@@ -10,10 +10,10 @@ import pyarrow as pa
 
 from sll_engine.errors import InputError
 from sll_engine.tables.cells import Floats
-from sll_engine.tables.dataset import some
 from sll_engine.tables.spellings import tidy
 from sll_engine.tables.times import parse_clock
 from sll_engine.tables.word_orders import is_no_answer, numbered_ranks, ranks_of
+from sll_engine.wording import some
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,9 @@ from collections.abc import Sequence
 
 from sll_engine.errors import InputError
 from sll_engine.tables.cells import RawTable
-from sll_engine.tables.dataset import some
 from sll_engine.tables.lookalikes import FEW_VALUES
 from sll_engine.tables.spellings import tidy
+from sll_engine.wording import some
 
 _UNNAMED = re.compile(r"(Unnamed: \d+)?")
 

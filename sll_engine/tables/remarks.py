@@ -8,7 +8,8 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from sll_engine.tables.dataset import ColumnReport, Dataset, Scale, some
+from sll_engine.tables.dataset import ColumnReport, Dataset, Scale
+from sll_engine.wording import some
 
 ROWS_PER_CELL = 5
 _MANY_STATES = 20

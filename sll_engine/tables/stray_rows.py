@@ -9,7 +9,6 @@ import numpy as np
 
 from sll_engine.errors import InputError
 from sll_engine.tables.cells import Cells, Mask, RawTable
-from sll_engine.tables.dataset import some
 from sll_engine.tables.header_rows import absorb, is_marked_as_header
 from sll_engine.tables.likeness import (
     MOST_EXTRA_HEADER_ROWS,
@@ -20,6 +19,7 @@ from sll_engine.tables.likeness import (
 )
 from sll_engine.tables.options import ReadOptions
 from sll_engine.tables.quantities import parse_numbers
+from sll_engine.wording import some
 
 _TOTAL = re.compile(r"(?i)((grand )?totals?|sum|summe|gesamt|mean|average)( ?\(.*\))?:?")
 _STATISTIC = re.compile(

@@ -19,7 +19,7 @@ from sll_engine.tables import limits
 from sll_engine.tables.binning import bin_labels
 from sll_engine.tables.cells import Floats, cell_text
 from sll_engine.tables.cut_points import cuts_of
-from sll_engine.tables.dataset import MISSING, ON_BINS, ColumnReport, Scale, some
+from sll_engine.tables.dataset import MISSING, ON_BINS, ColumnReport, Scale
 from sll_engine.tables.guesses import Guess
 from sll_engine.tables.kinds import Ranking, check_order, ranking_of
 from sll_engine.tables.lookalikes import FEW_VALUES, is_named_like_a_code
@@ -29,6 +29,7 @@ from sll_engine.tables.quantities import date_text
 from sll_engine.tables.sorting import distinct_numbers
 from sll_engine.tables.spellings import merge_case, natural_order, tidy
 from sll_engine.tables.times import time_text
+from sll_engine.wording import some
 
 SMALL_CODE = 20
 LARGEST_CODE = 99

@@ -16,10 +16,10 @@ from sll_engine.errors import Cancelled, InputError
 from sll_engine.progress import Progress
 from sll_engine.tables import limits
 from sll_engine.tables.cells import RawTable
-from sll_engine.tables.dataset import some
 from sll_engine.tables.delimited import read_grid
 from sll_engine.tables.isolated import parse_apart, visible_sheets
 from sll_engine.tables.options import ReadOptions
+from sll_engine.wording import some
 
 Grid = list[list[Any]]
 

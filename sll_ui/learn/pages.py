@@ -16,6 +16,7 @@ import networkx as nx
 from sll_engine.analysis import Examiner, TrueGraph, dependence
 from sll_engine.tables import Dataset
 from sll_engine.trace import Call, Step, SymmetryCheck, Trace
+from sll_engine.wording import listed
 from sll_ui.drawing.layout import Places, arranged
 from sll_ui.drawing.scene import Edge, Scene
 from sll_ui.player.packed_evidence import (
@@ -107,8 +108,7 @@ def switches(names: Iterable[str]) -> list[Control]:
 
 
 def spelled(names: Iterable[str], nothing: str = "nothing") -> str:
-    *most, last = sorted(names) or [nothing]
-    return f"{', '.join(most)} and {last}" if most else last
+    return listed(sorted(names)) or nothing
 
 
 def network_scene(

@@ -7,6 +7,8 @@ from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING
 
+from sll_engine.wording import listed
+
 if TYPE_CHECKING:
     from sll_engine.analysis import EncodedColumn
 
@@ -45,7 +47,4 @@ def value_text(column: EncodedColumn, value: float, span: float = 0) -> str:
 
 
 def and_list(names: Iterable[str], most: int = 4, word: str = "and") -> str:
-    listed = list(names)
-    if len(listed) > most + 1:
-        listed[most:] = [f"{len(listed) - most} more"]
-    return f"{', '.join(listed[:-1])} {word} {listed[-1]}" if len(listed) > 1 else "".join(listed)
+    return listed(names, most, word)

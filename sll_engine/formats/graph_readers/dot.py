@@ -16,7 +16,7 @@ import networkx as nx
 from sll_engine.errors import InputError
 from sll_engine.formats.graph_readers.arcs import add_arc, add_note
 from sll_engine.formats.graph_readers.dagitty import parse_dagitty
-from sll_engine.tables.dataset import some
+from sll_engine.wording import some
 
 MOST_SECONDS = 30
 
