@@ -7,7 +7,7 @@ import math
 import time
 import warnings
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import FIRST_COMPLETED, CancelledError, ThreadPoolExecutor, wait
+from concurrent.futures import CancelledError
 from contextlib import contextmanager, suppress
 from queue import Empty, SimpleQueue
 from typing import Any, TypeVar
@@ -17,13 +17,12 @@ import numpy as np
 from sll_engine.errors import InputError
 from sll_engine.progress import Progress
 from sll_engine.runtime.remote import entry_point, packed
-from sll_engine.runtime.threads import thread_count
+from sll_engine.runtime.threads import POLL_SECONDS, running_on_threads, thread_count
 
 Shared = TypeVar("Shared")
 Item = TypeVar("Item")
 Result = TypeVar("Result")
 
-POLL_SECONDS = 0.1
 CONNECT_SECONDS = 10
 PATIENCE_SECONDS = 5
 MOST_RESTARTS = 3
@@ -60,17 +59,17 @@ class Workers:
     ) -> Iterator[tuple[Item, Result]]:
         # Their own flag, so that leaving early stops the tasks without cancelling the caller.
         tasks = Progress()
-        pool = ThreadPoolExecutor(self.threads, thread_name_prefix="sll")
-        try:
-            pending = {pool.submit(task, shared, item, tasks.quiet()): item for item in items}
-            while pending:
-                finished = wait(pending, POLL_SECONDS, FIRST_COMPLETED).done
-                progress.check()
-                for future in finished:
-                    yield pending.pop(future), future.result()
-        finally:
-            tasks.cancel()
-            pool.shutdown(cancel_futures=True)
+
+        def perform(item: Item) -> tuple[Item, Result]:
+            return item, task(shared, item, tasks.quiet())
+
+        with running_on_threads(perform, items, self.threads) as batches:
+            try:
+                for batch in batches:
+                    progress.check()
+                    yield from (outcome for _, outcome in batch)
+            finally:
+                tasks.cancel()
 
     def _on_cluster(
         self, task: Callable[..., Result], shared: object, items: Iterable[Item], progress: Progress

@@ -5,8 +5,9 @@ from __future__ import annotations
 import os
 import threading
 from collections import deque
-from collections.abc import Callable, Iterable
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
+from contextlib import contextmanager
 from typing import TypeVar
 
 from sll_engine.errors import InputError
@@ -16,6 +17,7 @@ Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 MOST_DEFAULT_THREADS = 8  # beyond this they mostly wait for the interpreter
+POLL_SECONDS = 0.1
 
 _this_thread = threading.local()
 
@@ -43,8 +45,27 @@ def map_on_threads(
     """The results in order. The caller only waits, so it hears Ctrl-C even during a long kernel."""
     if threads == 1 and threading.current_thread() is not threading.main_thread():
         return [task(item) for item in items]  # only the main thread hears Ctrl-C anyway
-    waiting = deque(enumerate(items))
     results: dict[int, Result] = {}
+    with running_on_threads(task, items, threads) as batches:
+        try:
+            for batch in batches:
+                results.update(batch)
+        except KeyboardInterrupt:
+            progress.cancel()
+            raise
+    return [results[place] for place in range(len(results))]
+
+
+@contextmanager
+def running_on_threads(
+    task: Callable[[Item], Result], items: Iterable[Item], threads: int
+) -> Iterator[Iterator[list[tuple[int, Result]]]]:
+    """Gives a batch every POLL_SECONDS: the (position, result) of the tasks that have just ended.
+
+    Leaving the block drops the tasks that have not begun, and waits for the others.
+    """
+    waiting = deque(enumerate(items))
+    finished: deque[tuple[int, Result]] = deque()
     askers: set[int] = set()
 
     def work() -> None:
@@ -55,22 +76,20 @@ def map_on_threads(
                 place, item = waiting.popleft()
             except IndexError:
                 return
-            results[place] = task(item)
+            finished.append((place, task(item)))
             askers.discard(threading.get_ident())
+
+    def batches(workers: set[Future[None]]) -> Iterator[list[tuple[int, Result]]]:
+        while workers:
+            # With a timeout, since on Windows an endless wait cannot be interrupted.
+            ended, workers = wait(workers, POLL_SECONDS, FIRST_EXCEPTION)
+            yield [finished.popleft() for _ in range(len(finished))]
+            for worker in ended:
+                worker.result()
 
     pool = ThreadPoolExecutor(threads, thread_name_prefix="sll")
     try:
-        futures = [pool.submit(work) for _ in range(min(threads, len(waiting)))]
-        # With a timeout, since on Windows an endless wait cannot be interrupted.
-        while futures:
-            done, left = wait(futures, timeout=0.2, return_when="FIRST_EXCEPTION")
-            for future in done:
-                future.result()
-            futures = list(left)
-        return [results[place] for place in range(len(results))]
-    except KeyboardInterrupt:
-        progress.cancel()
-        raise
+        yield batches({pool.submit(work) for _ in range(min(threads, len(waiting)))})
     finally:
         waiting.clear()
         pool.shutdown()
