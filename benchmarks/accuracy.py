@@ -27,7 +27,8 @@ from sll_engine.data.bif import read_bif
 from sll_engine.graphs.distances import blanket_slhd, blankets_of, shd
 from sll_engine.graphs.equivalence import cpdag
 from sll_engine.learner import engine_of
-from sll_engine.refined.network import Recipe, sll_r
+from sll_engine.refined.network import sll_r
+from sll_engine.refined.tuning import Recipe
 
 Arcs = Iterable[tuple[str, str]]
 Case = tuple[tuple[str, int, int], Dataset, Arcs]
@@ -35,7 +36,7 @@ Case = tuple[tuple[str, int, int], Dataset, Arcs]
 ABLATIONS = {
     "no widening": Recipe(widen_by=0),
     "one draft": Recipe(drafts=1),
-    "no charge for arcs": Recipe(arc_charge=0.01),
+    "no arc penalty": Recipe(arc_penalty=0.01),
 }
 
 

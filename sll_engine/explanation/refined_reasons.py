@@ -105,13 +105,13 @@ class _Reasons:
         scores = study.model.family_scores(
             child, [*rest, parent], set(rest), "weigh", study.progress
         )
-        return float(scores[-1] - scores[len(scores) // 2 - 1]) - study.arc_charge
+        return float(scores[-1] - scores[len(scores) // 2 - 1]) - study.arc_penalty
 
     def _gain(self, parent: int, child: int, given: Set[int]) -> float:
         study = self._study
         return (
             float(study.model.gains(child, given, np.array([parent]), study.progress)[0])
-            - study.arc_charge
+            - study.arc_penalty
         )
 
     def _margin_given(self, given: Set[int]) -> float:

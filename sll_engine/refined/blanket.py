@@ -130,13 +130,13 @@ class _Surroundings:
         gains = self._study.best_parents(
             self._target, frozenset(), self._outside(), STRONGEST_PARTNERS
         )
-        self._columns |= {v for v, gain in gains.items() if gain > self._study.arc_charge}
+        self._columns |= {v for v, gain in gains.items() if gain > self._study.arc_penalty}
 
     def _widen(self, dag: Dag, near: Set[int]) -> None:
         outside = self._outside()
         for v in near:
             gains = self._study.best_parents(v, dag[v], outside, self._study.recipe.widen_by)
-            self._columns |= {u for u, gain in gains.items() if gain > self._study.arc_charge}
+            self._columns |= {u for u, gain in gains.items() if gain > self._study.arc_penalty}
 
     def _proposed_by(self, v: int) -> frozenset[int]:
         return frozenset(self._study.proposals(v, self._everyone))

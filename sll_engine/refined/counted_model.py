@@ -8,20 +8,17 @@ from collections.abc import Sequence, Set
 import numpy as np
 
 from sll_engine.progress import Progress
-from sll_engine.refined.model import RULED_OUT, Stage
+from sll_engine.refined import tuning
+from sll_engine.refined.model import RULED_OUT, TOO_LARGE, Stage
 from sll_engine.refined.orders import Floats
 from sll_engine.runtime.kernels import Ints
 from sll_engine.scores.counted.score import CountedScore
 from sll_engine.scores.interface import HOPELESS, subset_masks
 
-# Multiples of the learner's ess. Edges are weighed under three, so that none is taken on trust,
-# and directed under one, so that equivalent DAGs tie.
-SAMPLE_SIZES: dict[Stage, tuple[int, ...]] = {"draft": (8,), "weigh": (1, 8, 64), "direct": (16,)}
-
 
 class CountedModel:
-    most_candidates = 10
-    runners_up = 2  # counts can bear few parents, so a forward selection ends early
+    most_candidates = tuning.MOST_COUNTED_CANDIDATES
+    runners_up = tuning.COUNTED_RUNNERS_UP
 
     def __init__(self, score: CountedScore, most_parents: int, threads: int) -> None:
         self.rows, self.most_parents, self.threads = score.total_weight, most_parents, threads
@@ -29,7 +26,7 @@ class CountedModel:
         self._constant, joinable = score.size, score.with_constant_column()
         self._scores = {
             stage: [joinable.variant(factor) for factor in factors]
-            for stage, factors in SAMPLE_SIZES.items()
+            for stage, factors in tuning.ESS_FACTORS.items()
         }
 
     def gains(self, child: int, parents: Set[int], others: Ints, progress: Progress) -> Floats:
@@ -54,10 +51,10 @@ class CountedModel:
         for score in self._scores[stage]:
             sets = score.subset_scores(base, subsets, joining, 1, progress)
             nats = (sets[:, 0] - sets[:, 1]) / score.units_per_nat
-            under_each.append(np.where(sets[:, 0] == HOPELESS, RULED_OUT / 1e3, nats))
+            under_each.append(np.where(sets[:, 0] == HOPELESS, TOO_LARGE, nats))
         scores = np.full(1 << len(candidates), RULED_OUT)
         scores[subsets] = np.logaddexp.reduce(under_each) - math.log(len(under_each))
         return scores
 
-    def doubted(self, child: int, parents: Sequence[int], least_gain: float) -> list[int]:
-        return []  # counts assume no form, so there is none to doubt
+    def unconfirmed(self, child: int, parents: Sequence[int], least_gain: float) -> list[int]:
+        return []  # a multinomial assumes no functional form, so there is none to check

@@ -9,12 +9,13 @@ import numpy as np
 
 from sll_engine.graphs.pdag import Dag, topological_order
 from sll_engine.progress import Progress
-from sll_engine.refined.orders import Floats, Ties, over_subsets, walk
+from sll_engine.refined.orders import MODULUS, Floats, Links, over_subsets, run_chain
+from sll_engine.refined.tuning import THINNING
 from sll_engine.runtime.kernels import Ints
 from sll_engine.search.constraints import Constraints
 from sll_engine.search.solution import members
 
-SWEEPS_AT_ONCE = 10
+SEED_HASH = 2654435761  # Knuth's multiplicative hash
 
 
 @dataclass(frozen=True)
@@ -25,61 +26,69 @@ class ParentSetScores:
     scores: list[Floats]
     constraints: Constraints
 
-    def arc_shares(
-        self, arc_charge: float, heats: Floats, samples: int, progress: Progress
+    def arc_probabilities(
+        self, arc_penalty: float, burn_in: Floats, samples: int, progress: Progress
     ) -> dict[tuple[int, int], float]:
-        """Each candidate arc's posterior probability, over the orders sampled after `heats`."""
-        tables, nodes = self._tables(arc_charge, summed=True), np.arange(len(self.scores))[:, None]
-        schedule = np.concatenate([heats, np.ones(samples * SWEEPS_AT_ONCE)])
-        masks = np.array(self._walk(tables, schedule, progress)[-samples:]).T
-        whole, shares = tables[nodes, masks], {}
-        for j in range(max(map(len, self.candidates))):
-            present = 1 - np.exp(tables[nodes, masks & ~(1 << j)] - whole).mean(axis=1)
-            shares.update(
-                {
-                    (own[j], v): float(present[v])
-                    for v, own in enumerate(self.candidates)
-                    if j < len(own)
-                }
-            )
-        return shares
+        """Each candidate arc's posterior probability, by order MCMC.
 
-    def best_dag(self, arc_charge: float, heats: Floats, progress: Progress) -> Dag:
-        masks = self._walk(self._tables(arc_charge, summed=False), heats, progress)[-1]
+        Given an order, P(u -> v) = 1 - Z(without u) / Z, where Z sums exp(score) over the parent
+        sets of v that the order allows. That is averaged over the orders sampled at temperature 1,
+        after the temperatures of `burn_in`.
+        """
+        tables = self._tables(arc_penalty, summed=True)
+        temperatures = np.concatenate([burn_in, np.ones(samples * THINNING)])
+        masks = np.array(self._chain(tables, temperatures, progress)[-samples:]).T
+        nodes = np.arange(len(self.scores))[:, None]
+        log_totals = tables[nodes, masks]
+        probabilities = {}
+        for j in range(max(map(len, self.candidates))):
+            absent = np.exp(tables[nodes, masks & ~(1 << j)] - log_totals).mean(axis=1)
+            for v, own in enumerate(self.candidates):
+                if j < len(own):
+                    probabilities[own[j], v] = float(1 - absent[v])
+        return probabilities
+
+    def best_dag(self, arc_penalty: float, temperatures: Floats, progress: Progress) -> Dag:
+        """By simulated annealing over orders."""
+        masks = self._chain(self._tables(arc_penalty, summed=False), temperatures, progress)[-1]
         dag = {}
         for v, scores in enumerate(self.scores):
-            usable = np.flatnonzero(np.arange(len(scores)) & ~masks[v] == 0)
-            best = usable[(scores - arc_charge * _sizes(len(scores)))[usable].argmax()]
+            allowed = np.flatnonzero(np.arange(len(scores)) & ~masks[v] == 0)
+            penalized = scores - arc_penalty * _sizes(len(scores))
+            best = allowed[penalized[allowed].argmax()]
             dag[v] = frozenset(members(best, self.candidates[v]))
         return dag
 
-    def _tables(self, arc_charge: float, summed: bool) -> Floats:
+    def _tables(self, arc_penalty: float, summed: bool) -> Floats:
         padded = np.zeros((len(self.scores), max(map(len, self.scores))))
         for row, scores in zip(padded, self.scores):
             row[: len(scores)] = scores
-        padded -= arc_charge * _sizes(padded.shape[1])
-        return over_subsets(
-            padded, np.array([len(own) for own in self.candidates], np.int64), summed
-        )
+        padded -= arc_penalty * _sizes(padded.shape[1])
+        sizes = np.array([len(own) for own in self.candidates], np.int64)
+        return over_subsets(padded, sizes, summed)
 
-    def _walk(self, tables: Floats, heats: Floats, progress: Progress) -> list[Ints]:
-        size, ties, history = len(self.scores), self._ties(), []
+    def _chain(self, tables: Floats, temperatures: Floats, progress: Progress) -> list[Ints]:
+        """Each node's mask of earlier candidates, after every THINNING sweeps."""
+        size = len(self.scores)
+        links = self._links()
         order = np.array(list(topological_order(self.constraints.required_dag(range(size)))))
-        places = np.empty(size)
-        for first in range(0, len(heats), SWEEPS_AT_ONCE):
+        positions = np.empty(size)
+        history = []
+        for first in range(0, len(temperatures), THINNING):
             progress.check()
-            places[order] = (np.arange(size) + 0.5) / size  # spread out again, before any two meet
-            seed = 1 + (first + 1) * 2654435761 % 2147483646
-            history.append(walk(ties, tables, places, heats[first : first + SWEEPS_AT_ONCE], seed))
-            order = places.argsort(kind="stable")
+            positions[order] = (np.arange(size) + 0.5) / size  # spread out, before any two meet
+            seed = 1 + (first + 1) * SEED_HASH % (MODULUS - 1)
+            stretch = temperatures[first : first + THINNING]
+            history.append(run_chain(links, tables, positions, stretch, seed))
+            order = positions.argsort(kind="stable")
         return history
 
-    def _ties(self) -> Ties:
+    def _links(self) -> Links:
         bits = {(v, u): 1 << j for v, own in enumerate(self.candidates) for j, u in enumerate(own)}
         pairs = sorted(bits.keys() | {(u, v) for v, u in bits})
         rows = np.array([(u, bits.get((v, u), 0), bits.get((u, v), 0)) for v, u in pairs], np.int64)
         starts = np.searchsorted([v for v, _ in pairs], np.arange(len(self.scores) + 1))
-        return Ties(starts.astype(np.int64), rows.reshape(-1, 3))
+        return Links(starts.astype(np.int64), rows.reshape(-1, 3))
 
 
 @cache

@@ -11,6 +11,8 @@ from sll_engine.runtime.kernels import Ints
 
 Stage = Literal["draft", "weigh", "direct"]
 RULED_OUT = -1e15  # finite, so that differences of scores stay numbers
+# For a family with more parameters than the rows can fit. Prior knowledge may still require it.
+TOO_LARGE = RULED_OUT / 1e3
 
 
 class FamilyScorer(Protocol):
@@ -21,7 +23,7 @@ class FamilyScorer(Protocol):
     runners_up: int  # proposed beside the best, at each step of a forward selection
 
     def gains(self, child: int, parents: Set[int], others: Ints, progress: Progress) -> Floats:
-        """What each of `others` would gain as one more parent."""
+        """What each of `others` would add to the child's local score, as one more parent."""
 
     def family_scores(
         self,
@@ -31,7 +33,7 @@ class FamilyScorer(Protocol):
         stage: Stage,
         progress: Progress,
     ) -> Floats:
-        """The child's score for each mask of the candidates. `draft` are its parents so far."""
+        """The child's local score for each mask of the candidates. `draft`: its parents so far."""
 
-    def doubted(self, child: int, parents: Sequence[int], least_gain: float) -> list[int]:
-        """Those of the parents that a second, closer look does not bear out."""
+    def unconfirmed(self, child: int, parents: Sequence[int], least_gain: float) -> list[int]:
+        """Those of the parents that fail a check on the rows."""

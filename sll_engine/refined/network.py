@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
@@ -12,6 +12,7 @@ import numpy as np
 from sll_engine.graphs.pdag import Dag, topological_order
 from sll_engine.networks import Built
 from sll_engine.progress import Progress, Status
+from sll_engine.refined import tuning
 from sll_engine.refined.families import ParentSetScores
 from sll_engine.refined.model import RULED_OUT, FamilyScorer, Stage
 from sll_engine.refined.orders import Floats
@@ -19,24 +20,8 @@ from sll_engine.results import BuildStep, Orientation, Support
 from sll_engine.runtime.threads import map_on_threads
 from sll_engine.search.constraints import Constraints
 
-LEAST_SHOWN_SUPPORT = 0.05
-MOST_FORWARD_STEPS = 8
-HOPELESS_LOSS = 30  # nats
-
 Pair = tuple[int, int]
 Result = TypeVar("Result")
-
-
-@dataclass(frozen=True)
-class Recipe:
-    """The method's constants. They are no settings: the benchmarks vary them to ablate."""
-
-    arc_charge: float = 0.75  # times log(variables)
-    drafts: int = 2
-    widen_by: int = 3
-    confirms: bool = True
-    sweeps: int = 300
-    samples: int = 40
 
 
 @dataclass(frozen=True)
@@ -47,12 +32,12 @@ class SearchContext:
     names: Sequence[str]
     constraints: Constraints
     progress: Progress
-    recipe: Recipe = Recipe()
+    recipe: tuning.Recipe = field(default_factory=tuning.Recipe)
 
     @property
-    def arc_charge(self) -> float:
-        """Among more variables, more arcs look good by chance."""
-        return self.recipe.arc_charge * math.log(max(len(self.names), 2))
+    def arc_penalty(self) -> float:
+        """The log prior odds against an arc."""
+        return self.recipe.arc_penalty * math.log(max(len(self.names), 2))
 
     def by_name(self, columns: Iterable[int]) -> list[int]:
         return sorted(columns, key=self.names.__getitem__)
@@ -69,57 +54,69 @@ class SearchContext:
 
     def proposals(self, child: int, among: np.ndarray) -> dict[int, float]:
         """The columns that a forward selection for the child meets, each with its best gain."""
-        parents, met = frozenset[int](), dict[int, float]()
+        parents: frozenset[int] = frozenset()
+        met: dict[int, float] = {}
         among = among[among != child]
-        for _ in range(min(MOST_FORWARD_STEPS, max(self.model.most_parents, 3))):
+        steps = max(self.model.most_parents, tuning.FEWEST_FORWARD_STEPS)
+        for _ in range(min(steps, tuning.MOST_FORWARD_STEPS)):
             best = self.best_parents(child, parents, among, 1 + self.model.runners_up)
             met |= {u: max(gain, met.get(u, 0)) for u, gain in best.items()}
-            if max(best.values(), default=0) < self.arc_charge:
+            if max(best.values(), default=0) < self.arc_penalty:
                 break
-            parents, among = parents | {next(iter(best))}, among[among != next(iter(best))]
+            chosen = next(iter(best))
+            parents |= {chosen}
+            among = among[among != chosen]
         return met
 
 
-def sll_r(study: SearchContext) -> Built:
-    names, required = study.names, study.constraints.required
-    dag, support = refined_dag(study, range(len(names)))
+def sll_r(context: SearchContext) -> Built:
+    names, required = context.names, context.constraints.required
+    dag, support = refined_dag(context, range(len(names)))
     steps: list[BuildStep] = [
-        Support(names[u], names[v], share, share > 0.5, u in dag[v] or v in dag[u])
+        Support(
+            names[u],
+            names[v],
+            share,
+            share > tuning.LEAST_KEPT_PROBABILITY,
+            u in dag[v] or v in dag[u],
+        )
         for (u, v), share in sorted(support.items(), key=lambda item: -round(item[1], 2))
-        if share >= LEAST_SHOWN_SUPPORT
+        if share >= tuning.LEAST_SHOWN_PROBABILITY
     ]
     steps += (
         Orientation(names[u], names[v], "knowledge" if (u, v) in required else "scored")
         for v in topological_order(dag)
-        for u in study.by_name(dag[v])
+        for u in context.by_name(dag[v])
     )
     return Built(dag, steps)
 
 
-def refined_dag(study: SearchContext, columns: Iterable[int]) -> tuple[Dag, Mapping[Pair, float]]:
+def refined_dag(context: SearchContext, columns: Iterable[int]) -> tuple[Dag, Mapping[Pair, float]]:
     """A DAG on these columns, and the probability of each edge that was weighed."""
-    refiner = _Refiner(study, columns)
+    refiner = _Refiner(context, columns)
     refiner.propose()
-    for _ in range(study.recipe.drafts):
+    for _ in range(context.recipe.drafts):
         refiner.draft()
         refiner.widen()
     support = refiner.weigh()
-    edges = {pair: share for pair, share in support.items() if share > 0.5}
+    edges = {
+        pair: share for pair, share in support.items() if share > tuning.LEAST_KEPT_PROBABILITY
+    }
     refiner.direct(edges)
-    if study.recipe.confirms and (doubted := refiner.doubt()):
-        refiner.direct({pair: edges[pair] for pair in edges if frozenset(pair) not in doubted})
+    if context.recipe.confirms and (vetoed := refiner.unconfirmed_edges()):
+        refiner.direct({pair: edges[pair] for pair in edges if frozenset(pair) not in vetoed})
     return refiner.dag, support
 
 
 class _Refiner:
     """`dag` is the best network so far, and `leads[v]` the strength of each edge tried at v."""
 
-    def __init__(self, study: SearchContext, columns: Iterable[int]) -> None:
-        self.study, self.model, self.progress = study, study.model, study.progress
-        self.nodes = study.by_name(columns)
+    def __init__(self, context: SearchContext, columns: Iterable[int]) -> None:
+        self.context, self.model, self.progress = context, context.model, context.progress
+        self.nodes = context.by_name(columns)
         self.array = np.array(self.nodes, np.int64)
         self.at = {v: k for k, v in enumerate(self.nodes)}
-        self.constraints = study.constraints.within(self.nodes)
+        self.constraints = context.constraints.within(self.nodes)
         self.dag = self.constraints.required_dag(self.nodes)
         self.leads: dict[int, dict[int, float]] = {v: {} for v in self.nodes}
         self.newest: dict[int, set[int]] = {}
@@ -133,12 +130,16 @@ class _Refiner:
         if len(self.nodes) <= self.model.most_candidates + 1:
             self._note({v: self._unrefuted(v) for v in self.nodes})
         self._note(
-            self._each("Proposing edges", lambda v: self.study.proposals(v, self._linkable(v)))
+            self._each("Proposing edges", lambda v: self.context.proposals(v, self._linkable(v)))
         )
 
     def draft(self) -> None:
         families = self._families("Drafting a network", self._candidates(), "draft")
-        self._adopt(families, self.study.arc_charge, self._heats(0.1)[::2].copy())
+        self._adopt(
+            families,
+            self.context.arc_penalty,
+            self._temperatures(tuning.LAST_TEMPERATURE)[::2].copy(),
+        )
 
     def widen(self) -> None:
         """Add the edges that would most improve the draft: a forward selection misses weak ones."""
@@ -146,18 +147,21 @@ class _Refiner:
         def additions(v: int) -> dict[int, float]:
             adjacent = [u for u in self.leads[v] if u in self.dag[v] or v in self.dag[u]]
             among = (linkable := self._linkable(v))[~np.isin(linkable, [v, *adjacent])]
-            return self.study.best_parents(v, self.dag[v], among, self.study.recipe.widen_by)
+            return self.context.best_parents(v, self.dag[v], among, self.context.recipe.widen_by)
 
         self._note(self._each("Looking for missed edges", additions))
 
     def weigh(self) -> dict[Pair, float]:
-        """Each pair's probability of an edge, over a sample of the variables' orders."""
+        """Each pair's probability of an edge, by order MCMC."""
         families, nodes = (
             self._families("Weighing parent sets", self._candidates(), "weigh"),
             self.nodes,
         )
-        shares = families.arc_shares(
-            self.study.arc_charge, self._heats(1), self.study.recipe.samples, self.progress
+        shares = families.arc_probabilities(
+            self.context.arc_penalty,
+            self._temperatures(1),
+            self.context.recipe.samples,
+            self.progress,
         )
         return {
             (nodes[u], nodes[v]): round(min(shares.get((u, v), 0) + shares.get((v, u), 0), 1.0), 6)
@@ -165,25 +169,35 @@ class _Refiner:
         }
 
     def direct(self, edges: Mapping[Pair, float]) -> None:
-        """The best DAG on these edges. They have paid once, so an arc is charged only half."""
+        """The best DAG on these edges. An edge may still drop out."""
         self.leads = {v: {} for v in self.nodes}
         for (u, v), share in edges.items():
             self.leads[u][v] = self.leads[v][u] = share
         families = self._families("Directing edges", self._candidates(), "direct")
-        self._adopt(families, self.study.arc_charge / 2, self._heats(0.1))
+        self._adopt(
+            families,
+            self.context.arc_penalty * tuning.KEPT_EDGE_PENALTY_SHARE,
+            self._temperatures(tuning.LAST_TEMPERATURE),
+        )
 
-    def doubt(self) -> set[frozenset[int]]:
-        def doubted(v: int) -> list[int]:
-            return self.model.doubted(v, self.study.by_name(self.dag[v]), self.study.arc_charge / 2)
+    def unconfirmed_edges(self) -> set[frozenset[int]]:
+        def unconfirmed(v: int) -> list[int]:
+            return self.model.unconfirmed(
+                v,
+                self.context.by_name(self.dag[v]),
+                self.context.arc_penalty * tuning.KEPT_EDGE_PENALTY_SHARE,
+            )
 
-        arcs = {(u, v) for v, own in self._each("Confirming arcs", doubted).items() for u in own}
+        arcs = {
+            (u, v) for v, own in self._each("Confirming arcs", unconfirmed).items() for u in own
+        }
         return set(map(frozenset, arcs - self.constraints.required))
 
     def _unrefuted(self, v: int) -> dict[int, float]:
         """All others, but those with so many states that an arc costs more than it can gain."""
         others = self.array[self.array != v]
         gains = self.model.gains(v, frozenset(), others, self.progress)
-        return dict.fromkeys(others[gains > -HOPELESS_LOSS].tolist(), 0.0)
+        return dict.fromkeys(others[gains > -tuning.HOPELESS_LOSS].tolist(), 0.0)
 
     def _linkable(self, v: int) -> np.ndarray:
         if not self.constraints.has_knowledge:
@@ -204,7 +218,7 @@ class _Refiner:
 
         def of(v: int) -> list[int]:
             leads, newest = self.leads[v], self.newest[v]
-            own = self.study.by_name(u for u in leads if self.constraints.allows(u, v))
+            own = self.context.by_name(u for u in leads if self.constraints.allows(u, v))
             own.sort(
                 key=lambda u: (
                     (u, v) not in required,
@@ -214,7 +228,7 @@ class _Refiner:
                     -leads[u],
                 )
             )
-            return self.study.by_name(own[: self.model.most_candidates])
+            return self.context.by_name(own[: self.model.most_candidates])
 
         return {v: of(v) for v in self.nodes}
 
@@ -235,8 +249,8 @@ class _Refiner:
             replace(self.constraints, required=frozenset((at[u], at[v]) for u, v in required)),
         )
 
-    def _adopt(self, families: ParentSetScores, arc_charge: float, heats: Floats) -> None:
-        found, nodes = families.best_dag(arc_charge, heats, self.progress), self.nodes
+    def _adopt(self, families: ParentSetScores, arc_penalty: float, temperatures: Floats) -> None:
+        found, nodes = families.best_dag(arc_penalty, temperatures, self.progress), self.nodes
         self.dag = {nodes[v]: frozenset(nodes[u] for u in found[v]) for v in found}
 
     def _each(self, title: str, task: Callable[[int], Result]) -> dict[int, Result]:
@@ -257,6 +271,7 @@ class _Refiner:
             zip(self.nodes, map_on_threads(counted, self.nodes, self.model.threads, self.progress))
         )
 
-    def _heats(self, last: float) -> Floats:
-        """Cooling from where an edge worth a few hundredths of a nat a row can still turn."""
-        return np.geomspace(max(self.model.rows / 30, 2), last, self.study.recipe.sweeps)
+    def _temperatures(self, last: float) -> Floats:
+        """A geometric annealing schedule."""
+        first = max(self.model.rows / tuning.ROWS_PER_DEGREE, tuning.LOWEST_FIRST_TEMPERATURE)
+        return np.geomspace(first, last, self.context.recipe.sweeps)

@@ -1,8 +1,9 @@
-"""A random walk over orders of the variables (after Friedman and Koller, 2003).
+"""Order MCMC (Friedman and Koller, 2003), with Gibbs moves of one variable at a time.
 
 Given an order, each variable takes its parents from those before it, independently of the others.
 `tables[v, mask]` scores v when that mask of its candidates comes first: by the best parent set
-within the mask to find one DAG, or by the sum over all of them to average over DAGs.
+within the mask to find one DAG, or by the sum over all of them to average over DAGs. An order is
+held as each variable's position between 0 and 1, so that a move leaves the others where they are.
 """
 
 from __future__ import annotations
@@ -17,12 +18,20 @@ from sll_engine.runtime.kernels import Ints, kernel
 
 Floats = NDArray[np.float64]
 
-MODULUS = 2147483647  # Park and Miller's generator: the same walk on every machine
+# Park and Miller's generator, which gives the same chain on every machine.
+MODULUS = 2147483647
+MULTIPLIER = 48271
+# Terms this far below the largest, on the log scale, are left out of a sum.
+NEGLIGIBLE_SCORE = 20
+NEGLIGIBLE_WEIGHT = 10
 OTHER, OWN_BIT, ITS_BIT = 0, 1, 2
 
 
-class Ties(NamedTuple):
-    """Node v's rows, from `starts[v]`: an OTHER node, its bit in v's masks, and v's bit in its."""
+class Links(NamedTuple):
+    """The pairs in which one is a candidate parent of the other.
+
+    Node v's rows begin at `starts[v]`: an OTHER node, its bit in v's masks, and v's bit in its.
+    """
 
     starts: Ints
     rows: Ints
@@ -30,73 +39,102 @@ class Ties(NamedTuple):
 
 @kernel
 def over_subsets(scores: Floats, sizes: Ints, summed: bool) -> Floats:
-    """For each mask, the best or the log of the summed exponentials of its subsets' scores."""
+    """For each mask, the maximum or the log-sum-exp of its subsets' scores (a zeta transform)."""
     tables = scores.copy()
     for v in range(len(sizes)):
         for j in range(sizes[v]):
             for mask in range(1 << sizes[v]):
                 if mask >> j & 1:
-                    a, b = tables[v, mask], tables[v, mask ^ 1 << j]
-                    extra = math.log1p(math.exp(-abs(a - b))) if summed and abs(a - b) < 20 else 0.0
-                    tables[v, mask] = max(a, b) + extra
+                    with_it = tables[v, mask]
+                    without = tables[v, mask ^ 1 << j]
+                    tables[v, mask] = max(with_it, without)
+                    gap = abs(with_it - without)
+                    if summed and gap < NEGLIGIBLE_SCORE:
+                        tables[v, mask] += math.log1p(math.exp(-gap))
     return tables
 
 
 @kernel
-def reseat(
-    ties: Ties,
-    tables: Floats,
-    places: Floats,
-    masks: Ints,
-    v: int,
-    heat: float,
-    draws: tuple[float, float],
-    weights: Floats,
-) -> None:
-    """Draw a new place for v among the nodes tied to it, in proportion to the tempered score."""
-    rows, first, count = ties.rows, ties.starts[v], ties.starts[v + 1] - ties.starts[v]
-    for k in range(first + 1, first + count):
-        while k > first and places[rows[k - 1, OTHER]] > places[rows[k, OTHER]]:
+def sort_by_position(rows: Ints, positions: Floats) -> None:
+    """Insertion sort, since few nodes have moved since the last time."""
+    for k in range(1, len(rows)):
+        while k > 0 and positions[rows[k - 1, OTHER]] > positions[rows[k, OTHER]]:
             for field in range(3):
                 rows[k, field], rows[k - 1, field] = rows[k - 1, field], rows[k, field]
             k -= 1
-    own, others = 0, 0.0
-    weights[0] = highest = tables[v, 0]
-    for k in range(count):
-        u, bit = rows[first + k, OTHER], rows[first + k, ITS_BIT]
-        own |= rows[first + k, OWN_BIT]
-        others += tables[u, masks[u] & ~bit] - tables[u, masks[u] | bit]
-        weights[k + 1] = others + tables[v, own]
-        highest = max(highest, weights[k + 1])
-    total = 0.0
-    for k in range(count + 1):
-        if highest - weights[k] < 10 * heat:
-            total += math.exp((weights[k] - highest) / heat)
-        weights[k] = total
-    ahead = 0
-    while ahead < count and weights[ahead] < draws[0] * total:
-        ahead += 1
-    low = places[rows[first + ahead - 1, OTHER]] if ahead else 0.0
-    high = places[rows[first + ahead, OTHER]] if ahead < count else 1.0
-    places[v], masks[v] = low + (high - low) * draws[1], 0
-    for k in range(count):
-        u, bit = rows[first + k, OTHER], rows[first + k, ITS_BIT]
-        masks[v] |= rows[first + k, OWN_BIT] if k < ahead else 0
-        masks[u] = masks[u] & ~bit if k < ahead else masks[u] | bit
 
 
 @kernel
-def walk(ties: Ties, tables: Floats, places: Floats, heats: Floats, seed: int) -> Ints:
-    """Reseat every node once at each heat, and return the masks that the order then gives."""
-    size, random = len(places), seed
-    masks, weights = np.zeros(size, np.int64), np.empty(size + 1)
+def draw_index(scores: Floats, temperature: float, uniform: float) -> int:
+    """An index, with probability in proportion to exp(score / temperature). Spoils `scores`."""
+    highest = scores.max()
+    total = 0.0
+    for k in range(len(scores)):
+        if highest - scores[k] < NEGLIGIBLE_WEIGHT * temperature:
+            total += math.exp((scores[k] - highest) / temperature)
+        scores[k] = total
+    drawn = 0
+    while drawn < len(scores) - 1 and scores[drawn] < uniform * total:
+        drawn += 1
+    return drawn
+
+
+@kernel
+def gibbs_move(
+    rows: Ints,
+    tables: Floats,
+    positions: Floats,
+    masks: Ints,
+    v: int,
+    temperature: float,
+    uniforms: tuple[float, float],
+    scratch: Floats,
+) -> None:
+    """Draw how many of the nodes linked to v, which are in `rows`, come before it."""
+    sort_by_position(rows, positions)
+    count = len(rows)
+    scores = scratch[: count + 1]
+    scores[0] = tables[v, 0]
+    own_mask = 0
+    change_in_others = 0.0
+    for k in range(count):
+        u, bit = rows[k, OTHER], rows[k, ITS_BIT]
+        own_mask |= rows[k, OWN_BIT]
+        change_in_others += tables[u, masks[u] & ~bit] - tables[u, masks[u] | bit]
+        scores[k + 1] = change_in_others + tables[v, own_mask]
+    ahead = draw_index(scores, temperature, uniforms[0])
+
+    low = positions[rows[ahead - 1, OTHER]] if ahead else 0.0
+    high = positions[rows[ahead, OTHER]] if ahead < count else 1.0
+    positions[v] = low + (high - low) * uniforms[1]
+    masks[v] = 0
+    for k in range(count):
+        u, bit = rows[k, OTHER], rows[k, ITS_BIT]
+        if k < ahead:
+            masks[v] |= rows[k, OWN_BIT]
+            masks[u] &= ~bit
+        else:
+            masks[u] |= bit
+
+
+@kernel
+def run_chain(
+    links: Links, tables: Floats, positions: Floats, temperatures: Floats, seed: int
+) -> Ints:
+    """Move every node once at each temperature, and return the masks that the last order gives."""
+    size = len(positions)
+    masks = np.zeros(size, np.int64)
+    scratch = np.empty(size + 1)
     for v in range(size):
-        for row in ties.rows[ties.starts[v] : ties.starts[v + 1]]:
-            masks[v] |= row[OWN_BIT] if places[row[OTHER]] < places[v] else 0
-    for heat in heats:
+        for row in links.rows[links.starts[v] : links.starts[v + 1]]:
+            if positions[row[OTHER]] < positions[v]:
+                masks[v] |= row[OWN_BIT]
+    state = seed
+    for temperature in temperatures:
         for v in range(size):
-            first, random = random * 48271 % MODULUS, random * 182605794 % MODULUS
-            reseat(
-                ties, tables, places, masks, v, heat, (first / MODULUS, random / MODULUS), weights
-            )
+            first = state * MULTIPLIER % MODULUS
+            state = first * MULTIPLIER % MODULUS
+            uniforms = first / MODULUS, state / MODULUS
+            rows = links.rows[links.starts[v] : links.starts[v + 1]]
+            gibbs_move(rows, tables, positions, masks, v, temperature, uniforms, scratch)
     return masks

@@ -79,7 +79,7 @@ class Selection:
             return self.doubted[v]
         return (
             min(margin, self._second_look(v))
-            if self._model.has_second_look(self._target, self.by_value)
+            if self._model.needs_likelihood_ratio(self._target, self.by_value)
             else margin
         )
 
@@ -104,7 +104,7 @@ class Selection:
 
     def _gains(self, given: Set[int], others: Ints) -> tuple[Floats, Ints]:
         self._study.progress.check()
-        gains, widths = self._model.best_curves(self._target, given, others, STRICTNESS)
+        gains, widths = self._model.penalized_gains(self._target, given, others, STRICTNESS)
         is_copy = (
             self._model.table.closest_shares(np.array(sorted(given), np.int64), others) > NEAR_COPY
         )
@@ -170,7 +170,7 @@ class Selection:
     def _confirm(self) -> None:
         """A member must also earn its place in a regression on the rows."""
         model, t = self._model, self._target
-        if not model.has_second_look(t, self.by_value):
+        if not model.needs_likelihood_ratio(t, self.by_value):
             return
         all_in_doubt = self._is_nearly_determined()
         for v in self._weakest_first():
@@ -183,13 +183,13 @@ class Selection:
         model, t = self._model, self._target
         return (
             model.table.blocks[t].is_category
-            and model.least_left(t, self.by_value) < NEARLY_DETERMINED
+            and model.least_residual_variance(t, self.by_value) < NEARLY_DETERMINED
         )
 
     def _second_look(self, v: int) -> float:
         rest = self._study.by_name(self.by_value - {v})
         width = self._gains(frozenset(rest), np.array([v]))[1].item()
-        gain = self._model.second_look(self._target, rest, v, width, STRICTNESS)
+        gain = self._model.likelihood_ratio_gain(self._target, rest, v, width, STRICTNESS)
         return gain - self._entry_charge(len(rest))
 
     def _add_pairs(self) -> None:

@@ -70,12 +70,12 @@ def test_the_answer_ignores_the_order_of_rows_and_columns_and_the_threads(sample
     assert answers[0] == answers[1]
 
 
-def test_a_long_tables_second_look_ignores_the_order_of_rows(monkeypatch):
+def test_a_long_tables_likelihood_ratio_ignores_the_order_of_rows(monkeypatch):
     monkeypatch.setattr(regression, "MOST_ROWS", 300)
     frame, _ = normal(2000, "abc")
     frame["c"] = np.where(frame["a"] + frame["c"] > 0, "yes", "no")
     looks = {
-        SLL(rows, score="mixed")._study().model.second_look(2, [1], 0, 1)
+        engine_of(SLL(rows, score="mixed"))._context().model.likelihood_ratio_gain(2, [1], 0, 1)
         for rows in (frame, frame[::-1])
     }
     assert len(looks) == 1

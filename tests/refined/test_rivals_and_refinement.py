@@ -169,7 +169,7 @@ def test_the_walk_over_orders_agrees_with_summing_over_all_of_them(seed):
             for o in orders
         )
 
-    shares = families.arc_shares(0, np.ones(20), 600, Progress())
+    shares = families.arc_probabilities(0, np.ones(20), 600, Progress())
     for u, v in combinations(range(4), 2):
         assert shares[u, v] + shares[v, u] == pytest.approx(
             (total(u, v) + total(v, u)) / total(), abs=0.1

@@ -1,0 +1,73 @@
+"""Every tuning constant of SLL+R, each with its reason. Scores and gains are in nats.
+
+None of them is a setting. docs/accuracy.md says on which data they were chosen.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+# The network (network.py)
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The constants that the benchmarks vary, to show what each step is worth."""
+
+    # Times log(variables), for each arc: a sparsity prior, as in the extended BIC of Chen and
+    # Chen (2008). Among more variables, more arcs look good by chance.
+    arc_penalty: float = 0.75
+    # Rounds of drafting and widening. The second finds edges that show only beside the first's.
+    drafts: int = 2
+    # New candidates for each variable in a round.
+    widen_by: int = 3
+    # Whether weak arcs must pass a likelihood-ratio check on the rows.
+    confirms: bool = True
+    # The length of an annealing run. In a sweep, each variable moves once.
+    sweeps: int = 300
+    # The orders over which an edge's probability is averaged.
+    samples: int = 40
+
+
+# An edge is kept if it is more likely there than not: the median probability model.
+LEAST_KEPT_PROBABILITY = 0.5
+# Less likely edges are left out of a network's steps, which would otherwise list most pairs.
+LEAST_SHOWN_PROBABILITY = 0.05
+# An edge that was kept has met the arc penalty once, so directing and confirming ask only this
+# share of it.
+KEPT_EDGE_PENALTY_SHARE = 0.5
+# The bounds on a forward selection's steps. It also meets children, so it may pass max_parents.
+FEWEST_FORWARD_STEPS = 3
+MOST_FORWARD_STEPS = 8
+# An arc that loses this much alone has too many parameters to gain beside other parents.
+HOPELESS_LOSS = 30
+
+# Annealing starts at this temperature for each row, where even a strong edge can still turn.
+ROWS_PER_DEGREE = 30
+LOWEST_FIRST_TEMPERATURE = 2
+# It ends where a loss of one nat is all but never accepted.
+LAST_TEMPERATURE = 0.1
+# Sweeps between two sampled orders, and between two checks for a Cancel.
+THINNING = 10
+
+# Counts (counted_model.py)
+
+# A variable's table of parent sets has 2 to this power entries, each a count over the rows.
+MOST_COUNTED_CANDIDATES = 10
+# Counts bear few parents, so a forward selection ends early. It also proposes its runners-up.
+COUNTED_RUNNERS_UP = 2
+# BDeu's equivalent sample size at each stage, as multiples of the learner's. Edges are weighed
+# under three, since BDeu is sensitive to it, and directed under one, so that equivalent DAGs tie.
+ESS_FACTORS = {"draft": (8,), "weigh": (1, 8, 64), "direct": (16,)}
+
+# The mixed score (mixed_model.py)
+
+MOST_MIXED_CANDIDATES = 12
+# No misspecification gains this much, so a parent that does needs no likelihood-ratio check.
+DECISIVE_GAIN_PER_ROW = 0.02  # for each feature of the child
+DECISIVE_GAIN = 10  # on top of that, for short tables
+# What a predictor's nonlinear terms must add, as a share of its linear term's gain. A category's
+# probabilities level off toward 0 and 1, which a linear model takes for a curve in every predictor;
+# that would favor arcs into categories. Nor may a slight curve decide a direction.
+LEAST_NONLINEAR_SHARE_FOR_CATEGORY = 1.0
+LEAST_NONLINEAR_SHARE_IN_DIRECTING = 0.5
