@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from sll_engine.errors import InputError
+from sll_engine.notes import Note
 from sll_engine.progress import Progress
 from sll_engine.tables.cells import RawTable
 from sll_engine.tables.dataset import Dataset
@@ -44,7 +45,7 @@ def read_first_version(
     progress: Progress,
 ) -> Dataset:
     """As today's reader does, except where that would lose one of the `named` columns."""
-    notes: list[str] = []
+    notes: list[Note] = []
     wanted = {*named, *options.named_columns}
     options = _finding(wanted, content, options, notes, progress)
     data = read(options)
@@ -55,21 +56,27 @@ def read_first_version(
         with suppress(InputError):
             data = read(replace(options, use=use, kinds=(*amounts, *options.kinds)))  # type: ignore[arg-type]
             notes.append(
-                f"The work names {some([column.name for column in lost])}, which this release "
-                "would set aside. They stay in use."
+                Note(
+                    f"The work names {some([column.name for column in lost])}, which this release "
+                    "would set aside. They stay in use.",
+                    "saved work",
+                )
             )
     guesses = data.file.guesses if data.file else ()
     if corrected := [what for topic, what in _CORRECTIONS.items() if topic in guesses]:
         notes.insert(
             0,
-            f"This work was saved by an earlier release, which misread {'; '.join(corrected)}. "
-            "That is corrected, so results may differ.",
+            Note(
+                f"This work was saved by an earlier release, which misread {'; '.join(corrected)}. "
+                "That is corrected, so results may differ.",
+                "saved work",
+            ),
         )
     return replace(data, notes=(*notes, *data.notes))
 
 
 def _finding(
-    wanted: set[str], content: bytes, options: ReadOptions, notes: list[str], progress: Progress
+    wanted: set[str], content: bytes, options: ReadOptions, notes: list[Note], progress: Progress
 ) -> ReadOptions:
     """The first sheet and naming under which the most of the wanted columns are there."""
     most, found, note = -1, options, ""
@@ -88,7 +95,8 @@ def _finding(
                 break
         if most == len(wanted):
             break
-    notes.extend(filter(None, [note.strip()]))
+    if note:
+        notes.append(Note(note.strip(), "saved work"))
     return found
 
 

@@ -1,7 +1,7 @@
-from .dataset import ON_BINS as ON_BINS
 from .dataset import ColumnReport as ColumnReport
 from .dataset import Dataset as Dataset
 from .dataset import FileReport as FileReport
+from .dataset import Suggestion as Suggestion
 from .limits import MAX_BINS as MAX_BINS
 from .options import BINNINGS as BINNINGS
 from .options import DEFAULT_MISSING as DEFAULT_MISSING

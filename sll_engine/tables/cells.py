@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from sll_engine.notes import Note
 from sll_engine.tables.dataset import FileReport, Kind, Suggestion
 from sll_engine.tables.sorting import distinct_numbers
 
@@ -127,7 +128,7 @@ class RawTable:
     names: list[str]
     columns: list[Cells]
     file: FileReport = field(default_factory=FileReport)
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     top: list[list[str]] = field(default_factory=list)
 
     @property
@@ -140,8 +141,11 @@ class RawTable:
     def guessed(self, topic: str) -> None:
         self.report(guesses=self.file.guesses | {topic})
 
-    def suggest(self, label: str, **changes: Any) -> None:
-        self.report(suggestions=(*self.file.suggestions, Suggestion(label, changes)))
+    def note(self, code: str, text: str) -> None:
+        self.notes.append(Note(text, code))
+
+    def suggest(self, code: str, label: str, **changes: Any) -> None:
+        self.report(suggestions=(*self.file.suggestions, Suggestion(label, changes, code)))
 
     def keep_rows(self, rows: Mask) -> None:
         self.columns = [cells.only(rows) for cells in self.columns]

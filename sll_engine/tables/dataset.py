@@ -17,7 +17,6 @@ if TYPE_CHECKING:
     import pandas as pd
 
 MISSING = "(missing)"
-ON_BINS = "Where bins are used, cut points of your own may serve better."  # ends a note on them
 
 Kind = Literal["amount", "ordered", "category"]
 
@@ -69,10 +68,14 @@ class ColumnReport:
 
 @dataclass(frozen=True)
 class Suggestion:
-    """Another way to read the table that a note speaks of: a label, and the options to change."""
+    """Another way to read the table that a note speaks of: a label, and the options to change.
+
+    `code` is that of the note.
+    """
 
     label: str
     changes: Mapping[str, Any]
+    code: str = ""
 
 
 @dataclass(frozen=True)

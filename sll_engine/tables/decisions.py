@@ -10,6 +10,7 @@ from functools import cached_property
 from typing import Any
 
 from sll_engine.errors import InputError
+from sll_engine.notes import Note
 from sll_engine.tables.dataset import ColumnReport, Dataset, FileReport
 from sll_engine.tables.options import ReadOptions
 from sll_engine.wording import some
@@ -77,7 +78,7 @@ class Decisions:
             )
         else:
             return data
-        return replace(data, notes=(note, *data.notes))
+        return replace(data, notes=(Note(note, "saved work"), *data.notes))
 
     def _pinned(self, step: str, now: Decisions) -> ReadOptions:
         if step == "columns":

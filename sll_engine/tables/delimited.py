@@ -14,6 +14,7 @@ from typing import Any
 import pyarrow as pa
 
 from sll_engine.errors import InputError
+from sll_engine.notes import Note
 from sll_engine.progress import Progress
 from sll_engine.tables import limits, regular_text
 from sll_engine.tables.cells import Cells, RawTable, cell_text
@@ -109,10 +110,10 @@ def read_delimited(content: bytes, options: ReadOptions, progress: Progress) -> 
     table = with_names(top, body, options)
     if dialect.separator not in ",\t" and not separator:
         title = next(title for title, mark in SEPARATORS.items() if mark == dialect.separator)
-        table.notes.insert(0, f"The cells are separated by {title}s.")
+        table.notes.insert(0, Note(f"The cells are separated by {title}s.", "separator"))
     if footer:
         skipped = [" ".join(filter(None, row.cells)) for row in footer]
-        table.notes.append(f"Skipped below the table: {some(skipped, 3)}.")
+        table.note("footer", f"Skipped below the table: {some(skipped, 3)}.")
     table.report(separator=dialect.separator, footer_rows=len(footer))
     return table
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 import re
 
 from sll_engine.errors import InputError
+from sll_engine.notes import Note
 from sll_engine.progress import Progress
 from sll_engine.tables import arff, records
 from sll_engine.tables.archives import chosen_member, is_workbook, unpacked
@@ -48,7 +49,9 @@ def read_file(content: bytes, options: ReadOptions, progress: Progress) -> RawTa
     table = _read_unpacked(unpacked(content, progress), options, progress)
     table.report(member=member, members=members)
     if len(members) > 1 and options.member is None:
-        table.notes.insert(0, f"Of the files {some(members)}, {member!r} was read.")
+        table.notes.insert(
+            0, Note(f"Of the files {some(members)}, {member!r} was read.", "archive member")
+        )
     return table
 
 
@@ -72,7 +75,7 @@ def _read_unpacked(content: bytes, options: ReadOptions, progress: Progress) -> 
 
 
 def _read_text(content: bytes, options: ReadOptions, progress: Progress) -> RawTable:
-    notes: list[str] = []
+    notes: list[Note] = []
     content, encoding = as_utf8(content, options.encoding, notes)
     if arff.START.match(content):
         table = arff.read_arff(content.decode(), progress)

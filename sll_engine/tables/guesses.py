@@ -6,9 +6,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any
 
+from sll_engine.notes import Note, capped
 from sll_engine.tables.cells import RawTable
 from sll_engine.tables.options import ReadOptions
-from sll_engine.tables.remarks import capped
 from sll_engine.wording import some
 
 
@@ -16,14 +16,15 @@ from sll_engine.wording import some
 class Guess:
     """`note` has {} for the columns. `offer` labels the other way: `option` set to `value`.
 
-    A guess with no `topic` changed nothing, and only points the other way out.
+    `code` is that of the note. A guess that is not applied only points the other way out.
     """
 
-    topic: str
+    code: str
     note: str = ""
     offer: str = ""
     option: str = ""
     value: Any = None
+    is_applied: bool = True
 
 
 def tell(table: RawTable, guesses: Iterable[tuple[str, Guess]], options: ReadOptions) -> None:
@@ -31,9 +32,11 @@ def tell(table: RawTable, guesses: Iterable[tuple[str, Guess]], options: ReadOpt
     for name, guess in guesses:
         columns_of.setdefault(guess, []).append(name)
     noted = [(guess, names) for guess, names in columns_of.items() if guess.note]
-    table.notes += capped([guess.note.replace("{}", some(names)) for guess, names in noted])
-    for topic in {guess.topic for guess in columns_of} - {""}:
-        table.guessed(topic)
+    table.notes += capped(
+        [Note(guess.note.replace("{}", some(names)), guess.code) for guess, names in noted]
+    )
+    for code in {guess.code for guess in columns_of if guess.is_applied}:
+        table.guessed(code)
     for guess, names in [pair for pair in noted if pair[0].offer][:6]:
         entries = dict(getattr(options, guess.option)) | dict.fromkeys(names, guess.value)
-        table.suggest(guess.offer, **{guess.option: entries})
+        table.suggest(guess.code, guess.offer, **{guess.option: entries})

@@ -183,11 +183,12 @@ def with_names(top: Top, body: list[Cells], options: ReadOptions) -> RawTable:
     table.report(title_lines=(top.first if names is None else titles.pop()).line - 1)
     if titles:
         skipped = [" ".join(filter(None, row.cells)) for row in titles]
-        table.notes.append(f"Skipped above the table: {some(skipped, 3)}.")
+        table.note("title lines", f"Skipped above the table: {some(skipped, 3)}.")
     if not table.file.header and header is None and not options.names:
-        table.notes.append(
+        table.note(
+            "no header",
             "The first row looks like data, so the columns are named column_1, column_2 and so on. "
-            "If it holds their names, set the header option."
+            "If it holds their names, set the header option.",
         )
     return table
 
@@ -230,7 +231,7 @@ def _names_above(top: Top, first_column: Cells, header: bool | None) -> list[str
 
 
 def _is_header(top: Top, body: list[Cells], options: ReadOptions, table: RawTable) -> bool:
-    first, notes = top.first.cells, table.notes
+    first = top.first.cells
     # 0,1,2 is a header that pandas wrote, unless the row above it could be the header.
     has_rival = bool(top.above) and top.above[-1].filled >= max(top.least - 1, 2)
     counting = [cell for cell in first if cell]
@@ -238,9 +239,10 @@ def _is_header(top: Top, body: list[Cells], options: ReadOptions, table: RawTabl
     counts_up = any(counting == [str(k + n) for k in range(len(counting))] for n in starts)
     if counts_up and not has_rival:
         if options.header is None:
-            notes.append(
+            table.note(
+                "header",
                 f"The first row ({some(counting, 3)}) was taken as the columns' names. "
-                "If it is data, turn the header option off."
+                "If it is data, turn the header option off.",
             )
         return True
     missing = {token.lower() for token in options.missing} | {""}
@@ -255,7 +257,9 @@ def _is_header(top: Top, body: list[Cells], options: ReadOptions, table: RawTabl
             table.guessed("header rows")
         return True
     if is_header and data and options.header is None:
-        notes.append("The first row was taken as the header. If it is data, turn that option off.")
+        table.note(
+            "header", "The first row was taken as the header. If it is data, turn that option off."
+        )
     return is_header
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pyarrow as pa
 
 from sll_engine.errors import InputError
+from sll_engine.notes import Note
 from sll_engine.tables.cells import Floats
 from sll_engine.tables.spellings import tidy
 from sll_engine.tables.times import parse_clock
@@ -30,7 +31,7 @@ class Ranking:
 
     @classmethod
     def given(
-        cls, name: str, order: Sequence[str], states: Sequence[str], notes: list[str]
+        cls, name: str, order: Sequence[str], states: Sequence[str], notes: list[Note]
     ) -> Ranking:
         """An order may name values that do not occur, and spell them in another case."""
         exact, folded = set(states), {state.casefold(): state for state in states}
@@ -38,7 +39,10 @@ class Ranking:
         ranks = {state: k for k, state in enumerate(dict.fromkeys(filter(None, named)))}
         if left_out := [state for state in states if state not in ranks]:
             notes.append(
-                f"The order of {name!r} leaves out {some(left_out, 4)}, so they have no rank."
+                Note(
+                    f"The order of {name!r} leaves out {some(left_out, 4)}, so they have no rank.",
+                    "unranked states",
+                )
             )
         return cls.of(ranks)
 

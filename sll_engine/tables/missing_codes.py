@@ -49,7 +49,16 @@ def with_missing_codes(meaning: Meaning, weights: Floats | None) -> Meaning:
     if doubtful:
         listed, both = ", ".join(map(cell_text, doubtful)), (*taken, *map(cell_text, doubtful))
         note = f"Far from the other values in {{}}: {listed}. If that means missing, say so."
-        guesses.append(Guess("", note, f"Take {listed} as missing", "missing_in", both))
+        guesses.append(
+            Guess(
+                "possible missing codes",
+                note,
+                f"Take {listed} as missing",
+                "missing_in",
+                both,
+                is_applied=False,
+            )
+        )
     return replace(meaning.without(sure), guesses=tuple(guesses), missing_codes=taken)
 
 

@@ -26,7 +26,9 @@ def name_columns(table: RawTable, given: Sequence[str]) -> str | None:
     table.names = distinct_names(given or written)
     pairs = list(zip(written, table.names))[has_labels:]
     if table.file.header and not given and (changes := [new for old, new in pairs if new != old]):
-        table.notes.append(f"Columns with a blank or repeated name were named {some(changes)}.")
+        table.note(
+            "renamed columns", f"Columns with a blank or repeated name were named {some(changes)}."
+        )
     return table.names[0] if has_labels else None
 
 

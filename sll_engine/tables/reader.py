@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sll_engine.errors import InputError
+from sll_engine.notes import Note, capped
 from sll_engine.progress import Progress
 from sll_engine.tables.cells import Floats, Mask, RawTable
 from sll_engine.tables.column_work import for_each_column
@@ -22,7 +23,7 @@ from sll_engine.tables.measurements import plain_measurement
 from sll_engine.tables.missing_codes import with_missing_codes
 from sll_engine.tables.naming import name_columns
 from sll_engine.tables.options import ReadOptions
-from sll_engine.tables.remarks import capped, remarks_on
+from sll_engine.tables.remarks import remarks_on
 from sll_engine.tables.sources import FileSource, load
 from sll_engine.tables.stray_rows import drop_empty, drop_stray_rows
 from sll_engine.tables.transposing import looks_transposed, transpose
@@ -34,7 +35,10 @@ if TYPE_CHECKING:
 
 PREVIEW_ROWS = 50
 _PREVIEW_CELLS = 50_000
-_IN_ROWS = "The table seems to have a variable in each row. If so, set the transpose option."
+_IN_ROWS = Note(
+    "The table seems to have a variable in each row. If so, set the transpose option.",
+    "variables in rows",
+)
 
 
 def read_table(
@@ -61,7 +65,7 @@ def read_table(
         table = raw_table(source, chosen, progress)
         if not chosen.transpose and looks_transposed(table):
             table.notes.insert(0, _IN_ROWS)
-            table.suggest("Read each row as a variable", transpose=True)
+            table.suggest(_IN_ROWS.code, "Read each row as a variable", transpose=True)
         row_labels = name_columns(table, chosen.names)
         if unknown := sorted(chosen.named_columns - set(table.names)):
             raise unknown_column(unknown[0], table.names)
@@ -111,12 +115,14 @@ def _dataset(
     if count and options.drop_missing:
         if count == rows:
             raise InputError("Every row has a missing value, so dropping them would leave none.")
-        table.notes.append(f"{cost}, and were dropped.")
+        table.note("dropped rows", f"{cost}, and were dropped.")
         table.keep_rows(~incomplete)
         weights = None if weights is None else rescaled(weights[~incomplete], options)
         variables = _variables_again(table, weights, variables, options, progress)
     elif count:
-        table.notes.append(f"{cost}, and are kept. BDeu and BIC count missing as a state.")
+        table.note(
+            "missing values", f"{cost}, and are kept. BDeu and BIC count missing as a state."
+        )
     note_weights(table, weights, options)
     used = [variable for variable in variables if variable.report.used]
     data = Dataset(
@@ -144,7 +150,7 @@ def _meanings(
     studied = for_each_column(study, len(table.names), table.n_rows, progress)
     meanings, decimal = settle_decimals(studied, table.file.separator)
     if decimal != table.file.decimal and options.decimal is None:
-        table.notes.append("The numbers were read with a decimal comma.")
+        table.note("decimal comma", "The numbers were read with a decimal comma.")
     orders = {meaning.day_first for meaning in meanings} - {None}
     table.report(
         decimal=options.decimal or decimal, day_first=orders.pop() if len(orders) == 1 else None
@@ -191,7 +197,8 @@ def _variables(
         # A name that suggests codes is too little to refuse a table on.
         variables = [decide(k, trusts_name=False) for k in range(len(variables))]
     if not any(variable.report.used for variable in variables):
-        raise InputError(_all_aside([v.report for v in variables], _IN_ROWS in table.notes))
+        seems_transposed = any(note.code == _IN_ROWS.code for note in table.notes)
+        raise InputError(_all_aside([v.report for v in variables], seems_transposed))
     return variables
 
 

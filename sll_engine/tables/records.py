@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from sll_engine.errors import InputError
+from sll_engine.notes import Note
 from sll_engine.progress import Progress
 from sll_engine.tables import limits
 from sll_engine.tables.cells import RawTable, cell_text
@@ -21,7 +22,7 @@ START = re.compile(
 
 
 def read_json(text: str, options: ReadOptions, progress: Progress) -> RawTable:
-    notes: list[str] = []
+    notes: list[Note] = []
     try:
         documents = list(_documents(text, progress))
         rows = documents if len(documents) > 1 else _rows_of(documents[0], notes)
@@ -49,7 +50,7 @@ def _documents(text: str, progress: Progress) -> Iterator[Any]:
         yield document
 
 
-def _rows_of(document: Any, notes: list[str]) -> list[Any]:
+def _rows_of(document: Any, notes: list[Note]) -> list[Any]:
     if isinstance(document, list):
         return document
     if isinstance(document.get("columns"), list) and _holds_rows(document.get("data")):
@@ -57,7 +58,7 @@ def _rows_of(document: Any, notes: list[str]) -> list[Any]:
         return [dict(zip(names, row)) if isinstance(row, list) else row for row in document["data"]]
     if lists := {key: value for key, value in _entries(document) if _holds_rows(value)}:
         key = max(lists, key=lambda key: len(lists[key]))
-        notes.append(f"The records under {key!r} were read.")
+        notes.append(Note(f"The records under {key!r} were read.", "records key"))
         return lists[key]
     parts = list(document.values())
     if all(isinstance(part, list) and len(part) == len(parts[0]) for part in parts):

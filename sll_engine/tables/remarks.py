@@ -8,44 +8,43 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from sll_engine.notes import Note, capped
 from sll_engine.tables.dataset import ColumnReport, Dataset, Scale
 from sll_engine.wording import some
 
 ROWS_PER_CELL = 5
 _MANY_STATES = 20
-_MOST_OF_A_KIND = 12
 _ROWS_AT_A_GLANCE = 200
 
 
-def remarks_on(data: Dataset) -> Iterator[str]:
+def remarks_on(data: Dataset) -> Iterator[Note]:
     aside = [column for column in data.columns if not column.used and column.kind != "weights"]
-    yield from capped([f"{column.name!r} was set aside: {column.reason}." for column in aside])
+    yield from capped(
+        [Note(f"{column.name!r} was set aside: {column.reason}.", "set aside") for column in aside]
+    )
     used = [column for column in data.columns if column.used]
     many = (column for column in used if len(column.states) > _MANY_STATES)
     if names := [column.name for column in many if column.kind == "integer codes" and column.order]:
         yield (
-            f"Taken as codes, one state a number: {some(names)}. "
-            "If any are amounts, set their kind."
+            Note(
+                f"Taken as codes, one state a number: {some(names)}. "
+                "If any are amounts, set their kind.",
+                "integer codes",
+            )
         )
     if names := [column.name for column in used if len(column.states) == 1]:
-        yield f"Constant, and so without arcs: {some(names)}."
+        yield Note(f"Constant, and so without arcs: {some(names)}.", "constant")
     yield from capped(
         [
-            f"{some(names)} are copies of one another. Given one, another adds nothing, "
-            "so they hide each other from a blanket."
+            Note(
+                f"{some(names)} are copies of one another. Given one, another adds nothing, "
+                "so they hide each other from a blanket.",
+                "copies",
+            )
             for names in _copies(data, used)
         ]
     )
     yield from _too_few_rows(data, used)
-
-
-def capped(notes: list[str]) -> list[str]:
-    if len(notes) <= _MOST_OF_A_KIND:
-        return notes
-    return [
-        *notes[:_MOST_OF_A_KIND],
-        f"There are {len(notes) - _MOST_OF_A_KIND:,} more such notes.",
-    ]
 
 
 def _copies(data: Dataset, used: Sequence[ColumnReport]) -> list[list[str]]:
@@ -72,13 +71,17 @@ def _ranks(scale: Scale, rows: slice) -> bytes:
     return min(places.tobytes(), ((count - 1 - places) % (count + 1)).tobytes())
 
 
-def _too_few_rows(data: Dataset, used: Sequence[ColumnReport]) -> Iterator[str]:
+def _too_few_rows(data: Dataset, used: Sequence[ColumnReport]) -> Iterator[Note]:
     rows = data.n_rows if data.weights is None else float(data.weights.sum())
     largest = sorted(used, key=lambda column: -len(column.states))[:2]
     cells = int(np.prod([len(column.states) for column in largest]))
     if rows < ROWS_PER_CELL * cells:
+        names = " and ".join(repr(column.name) for column in largest)
         yield (
-            f"There are few rows ({rows:,.6g}) for so many states: "
-            f"{' and '.join(repr(column.name) for column in largest)} have {cells:,} combinations. "
-            "A score that counts states will miss arcs, and find some by chance."
+            Note(
+                f"There are few rows ({rows:,.6g}) for so many states: "
+                f"{names} have {cells:,} combinations. "
+                "A score that counts states will miss arcs, and find some by chance.",
+                "few rows",
+            )
         )

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import IO
 
 from sll_engine.errors import InputError
+from sll_engine.notes import Note
 from sll_engine.tables import limits
 
 FileSource = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
@@ -66,7 +67,7 @@ def _read(source: FileSource) -> bytes:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
 
 
-def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> tuple[bytes, str]:
+def as_utf8(content: bytes, encoding: str | None, notes: list[Note]) -> tuple[bytes, str]:
     """The text, with plain newlines, and the encoding that it had."""
     is_ascii = content.isascii()
     encoding = encoding or _encoding_of(content, is_ascii, notes)
@@ -84,7 +85,7 @@ def as_utf8(content: bytes, encoding: str | None, notes: list[str]) -> tuple[byt
     return content, encoding
 
 
-def _encoding_of(content: bytes, is_ascii: bool, notes: list[str]) -> str:
+def _encoding_of(content: bytes, is_ascii: bool, notes: list[Note]) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return encoding
@@ -104,8 +105,11 @@ def _encoding_of(content: bytes, is_ascii: bool, notes: list[str]) -> str:
             return "utf-8"  # with a damaged line, which decoding then names
         page = _code_page(sample)
         notes.append(
-            f"The file is not UTF-8, and was read as the Windows code page {page}. "
-            "If some letters look wrong, set the encoding."
+            Note(
+                f"The file is not UTF-8, and was read as the Windows code page {page}. "
+                "If some letters look wrong, set the encoding.",
+                "encoding",
+            )
         )
         return page
     return "utf-8"

@@ -39,11 +39,11 @@ def drop_empty(table: RawTable) -> None:
         table.top = [[row[k] for k in kept] for row in table.top]
     if (rows := _rows_equal_to([""] * len(kept), table.columns)).any():
         table.keep_rows(~rows)
-        table.notes.append(f"Empty rows were skipped: {int(rows.sum()):,}.")
+        table.note("empty rows", f"Empty rows were skipped: {int(rows.sum()):,}.")
     rows = _rows_equal_to(table.names, table.columns)
     if rows.any() and not any(name.isdigit() for name in table.names):
         table.keep_rows(~rows)
-        table.notes.append(f"Repeats of the header were skipped: {int(rows.sum()):,}.")
+        table.note("repeated header", f"Repeats of the header were skipped: {int(rows.sum()):,}.")
     if not table.n_rows:
         raise InputError("The table has no rows of data: it is empty, or a header alone.")
 
@@ -71,16 +71,18 @@ def drop_stray_rows(table: RawTable, options: ReadOptions) -> None:
     table.report(extra_header_rows=top, footer_rows=file.footer_rows + foot)
     if top:
         shown = [_summary(judge.texts(row)) for row in range(min(top, 3))]
-        table.notes.append(f"Skipped below the header, as not data: {some(shown, 3)}.")
+        table.note("header rows", f"Skipped below the header, as not data: {some(shown, 3)}.")
         if options.extra_header_rows is None:
-            table.suggest("Read the rows below the header as data", extra_header_rows=0)
+            table.suggest(
+                "header rows", "Read the rows below the header as data", extra_header_rows=0
+            )
         if top > 1 or not judge.of_row(0).words or judge.of_row(0).like:
             table.guessed("header rows")
     if foot:
         shown = [_summary(judge.texts(row)) for row in range(size - foot, size)[:4]]
-        table.notes.append(f"Skipped at the foot, as not data: {some(shown, 3)}.")
+        table.note("footer", f"Skipped at the foot, as not data: {some(shown, 3)}.")
         if options.footer_rows is None:
-            table.suggest("Read the last rows as data", footer_rows=file.footer_rows)
+            table.suggest("footer", "Read the last rows as data", footer_rows=file.footer_rows)
         if foot > 1 or not _TOTAL.fullmatch(_label(judge, size - 1)):
             table.guessed("footer")
     if top or foot:

@@ -15,11 +15,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sll_engine.errors import InputError
+from sll_engine.notes import Note
 from sll_engine.tables import limits
 from sll_engine.tables.binning import bin_labels
 from sll_engine.tables.cells import Floats, cell_text
 from sll_engine.tables.cut_points import cuts_of
-from sll_engine.tables.dataset import MISSING, ON_BINS, ColumnReport, Scale
+from sll_engine.tables.dataset import MISSING, ColumnReport, Scale
 from sll_engine.tables.guesses import Guess
 from sll_engine.tables.kinds import Ranking, check_order, ranking_of
 from sll_engine.tables.lookalikes import FEW_VALUES, is_named_like_a_code
@@ -51,7 +52,7 @@ class Variable:
 
     report: ColumnReport
     codes: NDArray[Any] | None = None
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     scale: Scale | None = None
     guesses: list[Guess] = field(default_factory=list)
 
@@ -76,7 +77,7 @@ class Column:
     ) -> None:
         self.name, self.meaning, self.options, self.all_codes = name, meaning, options, all_codes
         self.cells, self.own = meaning.cells, options.of_column(name)
-        self.notes, self.guesses = list[str](), list(meaning.guesses)
+        self.notes, self.guesses = list[Note](), list(meaning.guesses)
         self.counts = self.cells.counts.astype(float)
         if weights is not None:
             self.counts = np.bincount(self.cells.codes, weights, len(self.counts))
@@ -107,7 +108,7 @@ class Column:
         }
         if objection := self._objection(is_binned):
             report = ColumnReport(self.name, objection[0], used=False, reason=objection[1], **facts)
-            return Variable(report, guesses=[Guess(guess.topic) for guess in self.guesses])
+            return Variable(report, guesses=[replace(guess, note="") for guess in self.guesses])
         cuts = self._cuts() if is_binned else None
         states, lookup = self._states(cuts)
         counts = np.bincount(lookup, self.counts, len(states)).tolist()
@@ -248,9 +249,12 @@ class Column:
         distinct = sorted(set(words) - set(states), key=natural_order)
         if cuts is not None and distinct:
             self.notes.append(
-                f"{self.name!r} has values that are not {self.meaning.form}s: {some(distinct, 4)}. "
-                "Each is a state beside the bins, and has no amount. If they mean missing, add "
-                "them to the missing values."
+                Note(
+                    f"{self.name!r} has values that are not {self.meaning.form}s: "
+                    f"{some(distinct, 4)}. Each is a state beside the bins, and has no amount. "
+                    "If they mean missing, add them to the missing values.",
+                    "words among numbers",
+                )
             )
         states = [*states, *distinct, MISSING]
         lookup = places.astype(np.min_scalar_type(len(states)))
@@ -284,7 +288,11 @@ class Column:
             if groups:
                 listed = "; ".join([*map(some, groups[:3]), *["..."] * (len(groups) > 3)])
                 self.notes.append(
-                    f"In {self.name!r}, spellings that differ only in case {outcome}: {listed}."
+                    Note(
+                        f"In {self.name!r}, spellings that differ only in case {outcome}: "
+                        f"{listed}.",
+                        "spellings",
+                    )
                 )
         return [states[word] for word in words]
 
@@ -296,8 +304,12 @@ class Column:
         if (largest := max(counts) / sum(counts)) >= LOPSIDED:
             share = "Over 99%" if 0.99 < largest < 1 else f"{largest:.0%}"
             self.notes.append(
-                f"{share} of the values of {self.name!r} fall in one bin, "
-                f"{states[counts.index(max(counts))]}. {ON_BINS}"
+                Note(
+                    f"{share} of the values of {self.name!r} fall in one bin, "
+                    f"{states[counts.index(max(counts))]}. Where bins are used, cut points of your "
+                    "own may serve better.",
+                    "lopsided bin",
+                )
             )
 
 

@@ -55,13 +55,15 @@ def note_weights(table: RawTable, weights: Floats | None, options: ReadOptions) 
     total, size = float(weights.sum()), effective_size(weights)
     is_survey = (weights != weights.round()).any() or _SURVEY_NAME.search(options.weights or "")
     if options.rescale_weights:
-        table.notes.append(
-            f"The weights were rescaled to their effective sample size, {size:,.0f} rows."
+        table.note(
+            "rescaled weights",
+            f"The weights were rescaled to their effective sample size, {size:,.0f} rows.",
         )
     elif is_survey and not 0.95 < total / size < 1.05:
-        table.notes.append(
+        table.note(
+            "survey weights",
             f"The weights count as {total:,.0f} rows. If they are a survey's weights and not "
             f"counts, that {'over' if total > size else 'under'}states the evidence: set the "
-            f"rescale_weights option, and they count as their effective sample size, {size:,.0f}."
+            f"rescale_weights option, and they count as their effective sample size, {size:,.0f}.",
         )
-        table.suggest("Rescale the weights", rescale_weights=True)
+        table.suggest("survey weights", "Rescale the weights", rescale_weights=True)

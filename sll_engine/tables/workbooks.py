@@ -13,6 +13,7 @@ from typing import Any
 from python_calamine import CalamineWorkbook
 
 from sll_engine.errors import Cancelled, InputError
+from sll_engine.notes import Note
 from sll_engine.progress import Progress
 from sll_engine.tables import limits
 from sll_engine.tables.cells import RawTable
@@ -50,7 +51,7 @@ def read_workbook(content: bytes, options: ReadOptions, progress: Progress) -> R
     table = read_grid(rows, options, progress)
     table.report(sheet=sheet, sheets=tuple(sheets))
     if len(sheets) > 1 and options.sheet is None:
-        table.notes.insert(0, f"Of the sheets {some(sheets)}, {sheet!r} was read.")
+        table.notes.insert(0, Note(f"Of the sheets {some(sheets)}, {sheet!r} was read.", "sheet"))
         if any(_has_room(rows_of(name)) for name in sheets[: sheets.index(sheet)]):
             table.guessed("sheet")
     return table

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from sll_engine.tables import ON_BINS
+from sll_engine.notes import code_of
 from sll_ui.report.figures import and_list, number, percent, value_text
 
 if TYPE_CHECKING:
@@ -156,7 +156,7 @@ def prediction_method(report: Report) -> str:
 def notes(report: Report) -> list[str]:
     """How the table was read, and what the figures leave out."""
     study, uses_bins = report.weighing.study, report.relearner.settings.score != "mixed"
-    found = [note for note in report.data.notes if uses_bins or not note.endswith(ON_BINS)]
+    found = [note for note in report.data.notes if uses_bins or code_of(note) != "lopsided bin"]
     if blanks := int(report.relearner.rows.cases.sum()) - study.n_cases:
         found.append(f"The figures leave out the {blanks:,} rows with no value of {report.target}.")
     if study.is_thinned:
