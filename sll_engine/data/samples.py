@@ -91,14 +91,14 @@ SAMPLES = {
         Sample(
             "figure1",
             "The paper's Figure 1",
-            "Five variables among which v looks like a neighbor of t, but is its spouse.",
+            "Five variables among which v seems to bear directly on t, but does not.",
             "t",
             "Simulated from Figure 1 of Niinimäki and Parviainen (2012), with our probabilities.",
         ),
         Sample(
             "counterexample",
             "A counterexample",
-            "Six variables on which the printed algorithm keeps a false spouse, x, "
+            "Six variables on which the printed algorithm wrongly puts x in the blanket of t, "
             "however many rows it has.",
             "t",
             "Simulated from a network made for this project.",

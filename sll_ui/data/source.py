@@ -19,9 +19,10 @@ from sll_ui.shell.workspace import Workspace
 def introduction() -> None:
     st.markdown(
         "## SLL Explorer\n"
-        "Which columns bear **directly** on the one you care about? SLL finds that column's "
-        "**Markov blanket**: its neighbors in a Bayesian network, and the other parents of its "
-        "children. Here you can watch it decide, one small network at a time."
+        "Pick one column of a table: the **target**. Which other columns help to predict it? "
+        "The smallest set that leaves the rest nothing to add is its **Markov blanket**. **SLL** "
+        "(score-based local learning) finds it by trying small **networks**: diagrams of which "
+        "columns bear directly on which."
     )
 
 
@@ -53,21 +54,13 @@ def choose_targets(space: Workspace) -> None:
     say("3. Explore", "heading")
     with st.container(horizontal=True):
         for screen, label in (
+            ("learn", "New to this? Take the lessons"),
             ("step", "Step through SLL"),
             ("neighborhood", "See the blanket"),
             ("compare", "See the whole network"),
         ):
-            disabled = not space.targets and screen != "compare"
-            st.button(
-                label,
-                type="primary" if screen == "step" else "secondary",
-                on_click=go_to,
-                args=[screen],
-                disabled=disabled,
-            )
-    st.button(
-        "New to this? Start with the lessons →", type="tertiary", on_click=go_to, args=["learn"]
-    )
+            disabled = not space.targets and screen in ("step", "neighborhood")
+            st.button(label, on_click=go_to, args=[screen], disabled=disabled)
 
 
 def summary(space: Workspace) -> None:
