@@ -205,8 +205,8 @@ function verdictText({ algorithm, target, other, kept, truth }) {
 
 /** For the steps that make no call. @param {TraceStep} step */
 function stepNote(step) {
-  const t = marked(step.target);
   if (step.kind === "check") {
+    const t = marked(step.target);
     const [v, set] = [marked(step.other), SET_SYMBOLS[step.algorithm - 1]];
     const rule =
       step.algorithm === 2
@@ -224,9 +224,5 @@ function stepNote(step) {
       "Nothing new to weigh",
       "This run was made earlier in the trace, and its calls have the evidence.",
     ];
-  return [
-    "Three kinds of member",
-    `Parents and children bear on ${t} directly: they are its neighbors.`,
-    "A spouse is a child's other parent. It matters once that child is known.",
-  ];
+  return [];
 }

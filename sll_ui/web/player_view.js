@@ -337,7 +337,7 @@ class PlayerView {
       quiz?.isOpen ? clueSection(finding, quiz.basis) : findingSection(finding, modes.truth),
     );
     if (quiz && !quiz.question) parts = [quiz.summary(supply.isLive || data.hasLessons)];
-    else if (step.kind !== "call") parts = note(stepNote(step));
+    else if (step.kind !== "call") parts = step.kind === "blanket" ? [] : note(stepNote(step));
     else if (isWaiting) parts = note([`Weighing ${step.candidate}…`]);
     else if (!findings.length)
       parts = note([
