@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Sequence
+from itertools import groupby
+from typing import NamedTuple
 
 import networkx as nx
 
@@ -13,63 +15,70 @@ from sll_ui.compare.stories import Difference
 from sll_ui.drawing.numbers import score_text
 from sll_ui.shell.text import CLOSE_MARGIN, counted
 
+TIE = 0.05  # scores that are nearer than this print alike
+
+
+class _Claim(NamedTuple):
+    """A sentence in two parts, so that two about one subject can be joined."""
+
+    subject: str
+    predicate: str
+
 
 def verdict(
     sides: Sequence[Side], differences: Sequence[Difference], truth: nx.DiGraph | None
 ) -> str:
-    if differences:
-        sentences = [_edges(sides, differences), _fit(sides)]
-    else:
-        size = sides[0].network.dag.size()
-        what = f"both find the same {counted(size, 'edge')}" if size else "neither finds an edge"
-        sentences = [f"{sides[0].title} and {sides[1].title} agree: {what}."]
+    claims = [_fit(sides)] if differences else []
     if truth is not None:
-        sentences.append(_nearness(sides, truth))
-        for side in sides:  # a side that wins twice is named once
-            if all(
-                each.startswith(f"{side.title} {verb} ")
-                for each, verb in zip(sentences[-2:], ("fits", "is"))
-            ):
-                sentences[-2:] = [
-                    f"{sentences[-2][:-1]}, and{sentences[-1].removeprefix(side.title)}"
-                ]
+        claims.append(_nearness(sides, truth))
+    sentences = [_edges(sides, differences)]
+    for subject, own in groupby(claims, lambda claim: claim.subject):
+        sentences.append(f"{subject} {', and '.join(claim.predicate for claim in own)}.")
     return " ".join(sentences)
 
 
 def _edges(sides: Sequence[Side], differences: Sequence[Difference]) -> str:
-    counts, (left, right) = Counter(each.kind for each in differences), (s.title for s in sides)
+    left, right = (side.title for side in sides)
+    if not differences:
+        size = sides[0].network.dag.size()
+        what = f"both find the same {counted(size, 'edge')}" if size else "neither finds an edge"
+        return f"{left} and {right} agree: {what}."
+    counts = Counter(each.kind for each in differences)
     first, second, turned = counts["first"], counts["second"], counts["turned"]
     if first and second:
-        both = (
+        also = f" They direct {turned} differently." if turned else ""
+        return (
             f"{left} has {counted(first, 'edge')} that {right} lacks, and {right} has {second} "
-            f"that {left} lacks."
+            f"that {left} lacks.{also}"
         )
-        return both + f" They direct {turned} differently." * bool(turned)
     if not first and not second:
         return f"{left} and {right} have the same edges, but direct {turned} differently."
     has, lacks = (left, right) if first else (right, left)
-    also = f", and directs {turned} differently" * bool(turned)
+    also = f", and directs {turned} differently" if turned else ""
     return f"{has} has {counted(first + second, 'edge')} that {lacks} lacks{also}."
 
 
-def _fit(sides: Sequence[Side]) -> str:
+def _fit(sides: Sequence[Side]) -> _Claim:
     if sides[0].scale != sides[1].scale:
-        return "Their scores are on different scales, so neither can be said to fit better."
+        return _Claim(
+            "Their scores", "are on different scales, so neither can be said to fit better"
+        )
     worse, better = sorted(sides, key=lambda side: side.network.score)
     margin = better.network.score - worse.network.score
-    if margin < 0.05:
-        return "They fit the data equally well."
-    close = ", a close call" * (margin < CLOSE_MARGIN)
-    return f"{better.title} fits the data better by {score_text(margin)}{close}."
+    if margin < TIE:
+        return _Claim("They", "fit the data equally well")
+    close = ", a close call" if margin < CLOSE_MARGIN else ""
+    return _Claim(better.title, f"fits the data better by {score_text(margin)}{close}")
 
 
-def _nearness(sides: Sequence[Side], truth: nx.DiGraph) -> str:
+def _nearness(sides: Sequence[Side], truth: nx.DiGraph) -> _Claim:
     errors = [shd(cpdag(side.network.dag), cpdag(truth)) for side in sides]
-    if errors[0] == errors[1]:
-        if not errors[0]:
-            return "Both match the true graph."
-        return f"Each gets {counted(errors[0], 'edge')} of the true graph wrong."
-    nearer, (fewer, more) = sides[errors.index(min(errors))], sorted(errors)
-    return (
-        f"{nearer.title} is nearer the true graph: {counted(fewer, 'wrong edge')} against {more}."
+    fewer, more = sorted(errors)
+    if not more:
+        return _Claim("Both", "match the true graph")
+    if fewer == more:
+        return _Claim("Each", f"gets {counted(fewer, 'edge')} of the true graph wrong")
+    return _Claim(
+        sides[errors.index(fewer)].title,
+        f"is nearer the true graph: {counted(fewer, 'wrong edge')} against {more}",
     )
