@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from sll_engine.analysis import Measurement, run_experiment
+from sll_engine.analysis import Measurement, run_experiment, verdicts
 from sll_engine.formats import spreadsheet_csv
 from sll_engine.runtime import Workers
 from sll_engine.warmup import compile_kernels
@@ -25,8 +25,12 @@ def measure(request: PlanRequest, job: Job) -> list[Measurement]:
     return so_far
 
 
-def show(measurements: list[Measurement], figure: str) -> None:
+def show(measurements: list[Measurement], figure: str, is_complete: bool = False) -> None:
     show_results(measurements, figure)
+    if not is_complete:
+        say("The paper's claims are judged once every sample is in.", "quiet")
+    elif lines := verdicts(measurements):
+        say("\n".join(lines), "info")
     download(
         "Download every measurement",
         "experiment.csv",
@@ -42,13 +46,11 @@ request = plan_form()
 if request is None:
     say(
         "An experiment draws samples from networks whose true graphs are known, shuffles their "
-        "columns, "
-        "and counts each method's errors. These choices take a few seconds.\n\n"
+        "columns, and counts each method's errors. These choices take a few seconds.\n\n"
         "SLL and HITON learn blankets: SLL by scoring small networks, HITON by tests of "
-        "independence. "
-        "The others learn a whole network. SLL+C joins SLL's local results by rules, and SLL+G "
-        "by a greedy search; "
-        "SLL+R is our refinement. MMHC, tabu search and GES are the paper's rivals.",
+        "independence. The others learn a whole network. SLL+C joins SLL's local results by "
+        "rules, and SLL+G by a greedy search. MMHC, tabu search and GES are the paper's rivals. "
+        "Our refinement, SLL+R, can be added under Methods.",
         "info",
     )
 else:
@@ -59,4 +61,4 @@ else:
     if results := outcome(
         space.other_jobs, "Experiment", request, partial(measure, request), shown
     ):
-        shown(results)
+        shown(results, is_complete=True)

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from sll_engine.analysis import Measurement, as_table, verdicts
+from sll_engine.analysis import Measurement, as_table
 from sll_engine.methods import BLANKET_METHODS
 from sll_ui.shell.text import say
 
@@ -62,8 +62,6 @@ def show_results(measurements: Sequence[Measurement], measure: str) -> None:
             "None of the chosen methods learns a whole network, so there is nothing to plot.",
             "info",
         )
-    if lines := verdicts(measurements):
-        say("\n".join(lines), "info")
 
 
 def _panel(table: pd.DataFrame, measure: str, title: str) -> tuple[pd.DataFrame, dict[str, Any]]:

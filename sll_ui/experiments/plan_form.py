@@ -17,11 +17,12 @@ from sll_engine.analysis import (
     named_network,
 )
 from sll_engine.data import read_bif, tile
-from sll_engine.methods import BLANKET_METHODS
+from sll_engine.methods import BLANKET_METHODS, RECOMMENDED_METHOD
 from sll_ui.shell.controls import number, remembered
 
 NETWORKS = [f"{name}{tiles}" for name in PAPER_NETWORKS for tiles in ("", 3, 5, 10)]
 SIZES = [100, 200, 500, 1000, 2000, 5000, 10_000, 20_000]
+PAPER_METHODS = [method for method in BLANKET_METHODS if method != RECOMMENDED_METHOD]
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,7 @@ def plan_form() -> PlanRequest | None:
             tiles = st.selectbox("Tiles", [1, 3, 5, 10])
     with st.container(horizontal=True, vertical_alignment="bottom"):
         methods = _several(
-            "Methods", list(BLANKET_METHODS), list(BLANKET_METHODS), format_func=BLANKET_METHODS.get
+            "Methods", list(BLANKET_METHODS), PAPER_METHODS, format_func=BLANKET_METHODS.get
         )
         if st.button("Run the experiment", type="primary"):
             upload = None if file is None else (file.name, file.getvalue(), tiles)
