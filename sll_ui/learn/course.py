@@ -64,7 +64,7 @@ class Place(NamedTuple):
 
 
 def pages_of(link: str, draw: int) -> list[Page]:
-    module = import_module(f"sll_ui.learn.{LESSONS[link].module}")  # slow, so only when needed
+    module = import_module(f"sll_ui.learn.lessons.{LESSONS[link].module}")  # slow, so late
     return [*module.pages(), *module.questions(random.Random(f"{link} {draw}"))]
 
 

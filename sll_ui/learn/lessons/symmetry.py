@@ -7,6 +7,7 @@ from itertools import compress
 
 from sll_engine.data import KnownNetwork
 from sll_ui.learn.call_questions import NEW, call_question, lists_table
+from sll_ui.learn.lessons.paths import still_connected
 from sll_ui.learn.networks import EXACT_ROWS, RUNNER_PLACES, RUNNERS, learner, on_unseen
 from sll_ui.learn.pages import (
     Page,
@@ -19,7 +20,6 @@ from sll_ui.learn.pages import (
     true_paths,
     yes_or_no,
 )
-from sll_ui.learn.paths import still_connected
 
 TARGET, ROWS = "Training", 20_000
 

@@ -10,6 +10,7 @@ from sll_engine.analysis import Examiner
 from sll_engine.data import KnownNetwork
 from sll_engine.graphs import v_structures
 from sll_ui.learn.call_questions import NEW, call_scene, lists_table
+from sll_ui.learn.lessons.symmetry import ROWS, TARGET
 from sll_ui.learn.networks import EXACT_ROWS, FIGURE_1, RUNNER_PLACES, learner, on_unseen
 from sll_ui.learn.pages import (
     Page,
@@ -22,7 +23,6 @@ from sll_ui.learn.pages import (
     true_paths,
     yes_or_no,
 )
-from sll_ui.learn.symmetry import ROWS, TARGET
 
 _LETTERS = {"Training": "t", "Youth": "w", "Fitness": "u", "Speed": "v", "Medal": "s"}
 _ALGORITHMS = [

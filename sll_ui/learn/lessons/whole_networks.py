@@ -8,9 +8,9 @@ from itertools import combinations
 from sll_engine.data import KnownNetwork
 from sll_engine.results import EdgeDecision
 from sll_ui.learn.call_questions import NEW, lists_table
+from sll_ui.learn.lessons.symmetry import ROWS
 from sll_ui.learn.networks import EXACT_ROWS, FIGURE_1, RUNNER_PLACES, learner, on_unseen
 from sll_ui.learn.pages import Page, network_scene, yes_or_no
-from sll_ui.learn.symmetry import ROWS
 from sll_ui.player.build_film import build_film
 
 _LISTS = "What Algorithm 1 found from each variable"

@@ -10,7 +10,8 @@ import pytest
 from sll_engine import InputError
 from sll_engine.data import load_network
 from sll_engine.graphs import blankets_of, cpdag
-from sll_ui.learn import builder, course, neighbors, paths, sample_size, spouses
+from sll_ui.learn import builder, course
+from sll_ui.learn.lessons import neighbors, paths, sample_size, spouses
 from sll_ui.learn.networks import FIGURE_1, ROAD, learner
 from sll_ui.learn.pages import true_paths
 from sll_ui.shell.typed_arcs import parse_arcs

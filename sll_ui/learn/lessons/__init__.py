@@ -1,0 +1,1 @@
+"""One module for each lesson: its `pages()`, and its `questions(chance)` on unseen networks."""
