@@ -39,6 +39,7 @@ from sll_engine.search.constraints import Constraints
 from sll_engine.search.optimal_network import Problem, optimal_network
 from sll_engine.settings import Settings
 from sll_engine.tables.dataset import Dataset
+from sll_engine.tables.design import Design
 from sll_engine.trace import Trace
 
 if TYPE_CHECKING:
@@ -74,6 +75,11 @@ class Engine:
         self._networks: dict[str, Network] = {}
         self._local_networks: dict[int, LocalNetwork] = {}
         self._model = cache(partial(_model_of, self.scores, settings.max_parents, threads))
+
+    @property
+    def design(self) -> Design:
+        """The declared design, or else the detected one."""
+        return self.data.design or Design()
 
     @property
     def resolved_settings(self) -> Settings:

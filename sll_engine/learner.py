@@ -6,6 +6,7 @@ import copy
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
+from sll_engine.dependence.summary import DesignSummary, summary_of
 from sll_engine.engine import Engine
 from sll_engine.errors import InputError
 from sll_engine.explanation.sentences import Explanation, explain, explain_refined
@@ -109,6 +110,11 @@ class SLL:
     def score_name(self) -> str:
         """The score in use, which "auto" has chosen: "bdeu", "bic" or "mixed"."""
         return self._engine.scores.name
+
+    @property
+    def design(self) -> DesignSummary:
+        """What the recommended learner assumes of the rows: groups, time or independence."""
+        return summary_of(self._engine.design, self.data.n_rows)
 
     @property
     def notes(self) -> tuple[str, ...]:

@@ -8,6 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
+from sll_engine.dependence.clusters import critical_value
 from sll_engine.errors import InputError
 from sll_engine.regression.bases import Basis
 from sll_engine.regression.columns import EncodedColumn, Floats, as_category, column_of, fences
@@ -75,6 +76,11 @@ class TargetSample:
             classes = (column.values[:, None] == column.levels).astype(float)
             self.y = classes[:, 1:] if len(column.levels) == 2 else classes
         self.target = column
+
+    @cached_property
+    def critical_value(self) -> float:
+        """Standard errors to either side for 95%: Student's t where rows come in clusters."""
+        return critical_value(self.data.design)
 
     @cached_property
     def others(self) -> list[str]:

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sll_engine.errors import InputError
+from sll_engine.tables.design import Design, Key
 from sll_engine.wording import some
 
 if TYPE_CHECKING:
@@ -117,7 +118,9 @@ class Dataset:
 
     `codes[i, row]` indexes `states[i]`. `weights` is None where every row counts once. A table
     from `read_table` also has `file`, and `columns`, which include those set aside. `scales` has
-    None for each category, and is empty where all variables are categories.
+    None for each category, and is empty where all variables are categories. `design` is None
+    until the user or the learner has settled whether rows belong together, and `keys` are the
+    set-aside columns that may show it.
     """
 
     names: tuple[str, ...]
@@ -128,6 +131,8 @@ class Dataset:
     columns: tuple[ColumnReport, ...] = ()
     file: FileReport | None = None
     scales: tuple[Scale | None, ...] = ()
+    design: Design | None = None
+    keys: tuple[Key, ...] = ()
 
     @property
     def n_rows(self) -> int:
@@ -149,7 +154,15 @@ class Dataset:
     def take(self, rows: NDArray[np.intp], weights: NDArray[np.float64] | None) -> Dataset:
         """These rows with these weights, and the same variables, states and levels."""
         scales = tuple(s and replace(s, places=s.places[rows]) for s in self.scales)
-        return Dataset(self.names, self.states, self.codes[:, rows], weights, scales=scales)
+        return Dataset(
+            self.names,
+            self.states,
+            self.codes[:, rows],
+            weights,
+            scales=scales,
+            design=self.design and self.design.take(rows),
+            keys=tuple(key.take(rows) for key in self.keys),
+        )
 
     def index(self, name: str) -> int:
         """The position of a variable, or an InputError that says why there is none."""

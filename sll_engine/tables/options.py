@@ -86,6 +86,9 @@ class ReadOptions:
     extra_header_rows: int | None = None
     footer_rows: int | None = None
     names: tuple[str, ...] = ()
+    groups: str | None = None
+    time: str | None = None
+    independent: bool = False
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
@@ -93,7 +96,7 @@ class ReadOptions:
         }
         for name in ("title_lines", "extra_header_rows", "footer_rows"):
             checked[name] = _count(name, getattr(self, name))
-        for name in ("sheet", "member", "weights"):
+        for name in ("sheet", "member", "weights", "groups", "time"):
             checked[name] = None if (value := getattr(self, name)) is None else str(value)
         for name, check in zip(COLUMN_MAPS, (_bin_rule, _kind, _order, _texts)):
             checked[name] = _by_column(name, getattr(self, name), check)
@@ -105,9 +108,10 @@ class ReadOptions:
         self._check_choice("binning", *BINNINGS)
         self._check_choice("header", None, True, False)
         self._check_choice("day_first", None, True, False)
-        for name in ("drop_missing", "rescale_weights", "transpose"):
+        for name in ("drop_missing", "rescale_weights", "transpose", "independent"):
             self._check_choice(name, True, False)
         _check_encoding(self.encoding)
+        self._check_design()
         _refuse_both("used and skipped", self.use, self.skip)
         _refuse_both("categorical and binned", self.categorical, dict(self.binned))
         unordered = (name for name, kind in self.kinds if kind != "ordered")
@@ -115,7 +119,8 @@ class ReadOptions:
 
     @property
     def named_columns(self) -> set[str]:
-        return {*self._by_name, *([] if self.weights is None else [self.weights])}
+        roles = (self.weights, self.groups, self.time)
+        return {*self._by_name, *(name for name in roles if name is not None)}
 
     @cached_property
     def _by_name(self) -> dict[str, ColumnOptions]:
@@ -146,7 +151,14 @@ class ReadOptions:
     def without_columns(self) -> ReadOptions:
         """For when the columns become others, as they do when a table is transposed."""
         emptied: dict[str, Any] = dict.fromkeys((*COLUMN_LISTS, *COLUMN_MAPS, "names"), ())
-        return replace(self, weights=None, **emptied)
+        return replace(self, weights=None, groups=None, time=None, **emptied)
+
+    def _check_design(self) -> None:
+        named = [name for name in (self.groups, self.time) if name is not None]
+        if self.independent and named:
+            raise InputError(f"The rows cannot be independent, and also tied by {named[0]!r}.")
+        if self.groups is not None and self.groups == self.time:
+            raise InputError(f"{self.groups!r} cannot be both the groups and the time.")
 
     def _check_choice(self, name: str, *choices: object) -> None:
         value = getattr(self, name)

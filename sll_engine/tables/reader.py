@@ -16,6 +16,7 @@ from sll_engine.progress import Progress
 from sll_engine.tables.cells import Floats, Mask, RawTable
 from sll_engine.tables.column_work import for_each_column
 from sll_engine.tables.dataset import MISSING, ColumnReport, Dataset, unknown_column
+from sll_engine.tables.design_columns import with_design
 from sll_engine.tables.file_formats import read_file
 from sll_engine.tables.guesses import tell
 from sll_engine.tables.meanings import Meaning, meaning_of, settle_decimals
@@ -135,7 +136,8 @@ def _dataset(
         scales=tuple(variable.scale for variable in used),
     )
     own_notes = capped([note for variable in variables for note in variable.notes])
-    return replace(data, notes=(*table.notes, *own_notes, *remarks_on(data)))
+    data = replace(data, notes=(*table.notes, *own_notes, *remarks_on(data)))
+    return with_design(data, table, options)
 
 
 def _meanings(

@@ -53,6 +53,9 @@ def add_table_flags(parser: ArgumentParser) -> None:
         help="a column and then what else means missing in it; alone, it keeps codes such as -999",
     )
     add("--drop-missing", action="store_true", help="drop the rows that have a missing value")
+    add("--groups", metavar="COLUMN", help="rows with the same value belong together: a patient")
+    add("--time", metavar="COLUMN", help="rows are in a series by this date or number")
+    add("--independent", action="store_true", help="look for no groups or time in the rows")
     add("--weights", metavar="COLUMN", help="a column of row counts")
     add(
         "--rescale-weights",

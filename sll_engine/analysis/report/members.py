@@ -43,6 +43,7 @@ class Member:
     twins: tuple[str, ...] = ()
     strength_with_twins: float = 0.0
     partners: tuple[str, ...] = ()
+    is_doubtful: bool = False
 
 
 @dataclass(frozen=True)

@@ -25,6 +25,8 @@ from sll_engine.analysis.stability.subsamples import (
     holds_codes,
     learn_on_halves,
 )
+from sll_engine.dependence.clusters import between_share
+from sll_engine.dependence.summary import DesignSummary, summary_of
 from sll_engine.display import Displayed, viewer
 from sll_engine.errors import InputError
 from sll_engine.learner import SLL, engine_of
@@ -36,6 +38,7 @@ from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.runtime.old_paths import Retired
 from sll_engine.settings import Settings
 from sll_engine.tables.dataset import Dataset
+from sll_engine.tables.design import Design
 
 METHODS = ("sll+r", "sll")
 LEAST_ROWS = 10
@@ -77,6 +80,17 @@ class Report(Displayed):
     @property
     def method(self) -> str:
         return self.relearner.method
+
+    @property
+    def design(self) -> DesignSummary:
+        """What is assumed of the rows: groups, time or independence."""
+        return summary_of(self.relearner.rows.data.design or Design(), self.data.n_rows)
+
+    @cached_property
+    def between_groups(self) -> float | None:
+        """The share of the target's variance that lies between groups, if there are any."""
+        sample = self.weighing.study
+        return between_share(sample.data.design, sample.y, sample.weights)
 
     @property
     def outcome(self) -> str | None:

@@ -1,0 +1,1 @@
+"""Rows that are not independent: noticing them, and the statistics that allow for them."""
