@@ -85,7 +85,7 @@ class SLL:
             knowledge=knowledge or Knowledge(),
         )
         workers = Workers(n_jobs, client)
-        self._engine = Engine(_as_dataset(data, weights), settings, workers, progress)
+        self._engine = Engine(_as_dataset(data, weights, n_jobs), settings, workers, progress)
 
     @property
     def data(self) -> Dataset:
@@ -302,11 +302,11 @@ def engine_of(sll: SLL) -> Engine:
     return sll._engine
 
 
-def _as_dataset(data: Dataset | pd.DataFrame, weights: str | None) -> Dataset:
+def _as_dataset(data: Dataset | pd.DataFrame, weights: str | None, n_jobs: int | None) -> Dataset:
     if not isinstance(data, Dataset):
         from sll_engine.tables.reader import read_table  # pandas is slow to import
 
-        return read_table(data, weights=weights)
+        return read_table(data, weights=weights, n_jobs=n_jobs)
     if weights is not None:
         raise InputError("This table has been read already. Give weights to read_table instead.")
     if not data.names or not data.n_rows:

@@ -74,7 +74,10 @@ class MarkovBlanketSelector(SelectorMixin, BaseEstimator):
         readings: list[dict[str, Any]] = [{"use": ["y"]}]
         if _may_be_many_classes(frame["y"]):
             readings.append({"categorical": ["y"]})
-        blankets = [self._blanket(read_table(frame, weights=weights, **each)) for each in readings]
+        blankets = [
+            self._blanket(read_table(frame, weights=weights, n_jobs=self.n_jobs, **each))
+            for each in readings
+        ]
         self.support_ = _marks(names, (v for blanket in blankets for v in blanket.members))
         self.neighbors_ = _marks(names, (v for blanket in blankets for v in blanket.neighbors))
         return self

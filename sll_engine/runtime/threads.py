@@ -8,6 +8,7 @@ from collections import deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
+from numbers import Integral
 from typing import TypeVar
 
 from sll_engine.errors import InputError
@@ -23,13 +24,16 @@ _this_thread = threading.local()
 
 
 def thread_count(n_jobs: int | None) -> int:
-    """None and -1 ask for one thread a core."""
-    if n_jobs is None or n_jobs == -1:
-        affinity = getattr(os, "sched_getaffinity", None)
-        return min(len(affinity(0)) if affinity else os.cpu_count() or 1, MOST_DEFAULT_THREADS)
-    if not isinstance(n_jobs, int) or n_jobs < 1:
-        raise InputError(f"n_jobs must be a whole number from 1 up, not {n_jobs!r}.")
-    return n_jobs
+    """None and -1 ask for one thread a core, -2 for one fewer, and so on, as in scikit-learn."""
+    if n_jobs is None:
+        n_jobs = -1
+    if not isinstance(n_jobs, Integral) or n_jobs == 0:
+        raise InputError(f"n_jobs must be a whole number other than 0, not {n_jobs!r}.")
+    if n_jobs > 0:
+        return int(n_jobs)
+    affinity = getattr(os, "sched_getaffinity", None)
+    cores = len(affinity(0)) if affinity else os.cpu_count() or 1
+    return max(1, min(cores + 1 + int(n_jobs), MOST_DEFAULT_THREADS))
 
 
 def own_share(threads: int) -> int:

@@ -19,7 +19,7 @@ from sll_engine.errors import InputError
 from sll_engine.progress import Progress
 from sll_engine.tables import limits
 from sll_engine.tables.cells import Cells, Declared, RawTable, cell_text
-from sll_engine.tables.column_work import for_each_column
+from sll_engine.tables.column_work import for_each_column, reading_threads
 from sll_engine.tables.dataset import FileReport
 
 _LARGEST_EXACT = 2**53
@@ -74,7 +74,8 @@ def read_parquet(content: bytes, progress: Progress) -> RawTable:
         limits.check_bytes(sum(group.total_byte_size for group in groups))
         # As dictionaries, a long text that repeats is held once.
         texts = range(about.num_columns)
-        table = pyarrow.parquet.ParquetFile(pa.BufferReader(content), read_dictionary=texts).read()
+        file = pyarrow.parquet.ParquetFile(pa.BufferReader(content), read_dictionary=texts)
+        table = file.read(use_threads=reading_threads() >= pa.cpu_count())  # Arrow takes all or one
         table.validate(full=True)
         names = [re.sub(r"^__index_level_\d+__$", "", name).strip() for name in table.column_names]
         types = file.schema_arrow.types

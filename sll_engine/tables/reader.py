@@ -14,7 +14,7 @@ from sll_engine.errors import InputError
 from sll_engine.notes import Note, capped
 from sll_engine.progress import Progress
 from sll_engine.tables.cells import Floats, Mask, RawTable
-from sll_engine.tables.column_work import for_each_column
+from sll_engine.tables.column_work import for_each_column, reading_with
 from sll_engine.tables.dataset import MISSING, ColumnReport, Dataset, unknown_column
 from sll_engine.tables.design_columns import with_design
 from sll_engine.tables.file_formats import read_file
@@ -47,35 +47,39 @@ def read_table(
     *,
     name: str | None = None,
     progress: Progress | None = None,
+    n_jobs: int | None = None,
     **options: Any,
 ) -> Dataset:
     """Read a path, bytes, an open file, a DataFrame or an array. `options` are `ReadOptions`.
 
     The format is told from the content; `name` only labels the progress. The result's `notes` say
-    what was guessed or changed. A table that cannot be read raises InputError.
+    what was guessed or changed. `n_jobs` limits the threads.
+    A table that cannot be read raises InputError.
 
     >>> read_table(b"smokes;coughs\\nYes;1\\nyes;1,0\\nno;?\\n").states
     (('no', 'Yes'), ('1', '(missing)'))
     """
     chosen, progress = ReadOptions.from_dict(options), progress or Progress()
     progress.start(f"Reading {name or 'the table'}")
-    # Once it has freed a block this large, glibc reuses smaller ones instead of mapping each
-    # afresh. That more than halves the time of a large table in a new process.
-    np.empty(31 << 20, np.uint8)
     try:
-        table = raw_table(source, chosen, progress)
-        if not chosen.transpose and looks_transposed(table):
-            table.notes.insert(0, _IN_ROWS)
-            table.suggest(_IN_ROWS.code, "Read each row as a variable", transpose=True)
-        row_labels = name_columns(table, chosen.names)
-        if unknown := sorted(chosen.named_columns - set(table.names)):
-            raise unknown_column(unknown[0], table.names)
-        shown = slice(min(PREVIEW_ROWS, max(_PREVIEW_CELLS // len(table.names), 2)))
-        table.report(preview=tuple(zip(*(cells.texts(shown) for cells in table.columns))))
-        table.report(given=tuple(chosen.as_keywords().items()))
-        return _dataset(table, row_labels, chosen, progress)
+        with reading_with(n_jobs):
+            return _read(source, chosen, progress)
     except MemoryError as error:
         raise InputError("The table does not fit in the memory that is free.") from error
+
+
+def _read(source: Any, chosen: ReadOptions, progress: Progress) -> Dataset:
+    table = raw_table(source, chosen, progress)
+    if not chosen.transpose and looks_transposed(table):
+        table.notes.insert(0, _IN_ROWS)
+        table.suggest(_IN_ROWS.code, "Read each row as a variable", transpose=True)
+    row_labels = name_columns(table, chosen.names)
+    if unknown := sorted(chosen.named_columns - set(table.names)):
+        raise unknown_column(unknown[0], table.names)
+    shown = slice(min(PREVIEW_ROWS, max(_PREVIEW_CELLS // len(table.names), 2)))
+    table.report(preview=tuple(zip(*(cells.texts(shown) for cells in table.columns))))
+    table.report(given=tuple(chosen.as_keywords().items()))
+    return _dataset(table, row_labels, chosen, progress)
 
 
 def raw_table(source: Any, options: ReadOptions, progress: Progress) -> RawTable:

@@ -12,10 +12,10 @@ import pyarrow.compute as pc
 import pyarrow.csv
 
 from sll_engine.progress import Progress
-from sll_engine.runtime.threads import map_on_threads, thread_count
+from sll_engine.runtime.threads import map_on_threads
 from sll_engine.tables import limits
 from sll_engine.tables.cells import Cells
-from sll_engine.tables.column_work import for_each_column
+from sll_engine.tables.column_work import for_each_column, reading_threads
 from sll_engine.tables.short_words import read_short_words
 
 BYTES_WORTH_TYPES = 2**20
@@ -88,7 +88,7 @@ def read_regular(
 
     try:
         spans = _spans(content, start, max(_PIECE_BYTES, _BYTES_PER_COLUMN * len(types)))
-        pieces = map_on_threads(parse, spans, thread_count(None), progress)
+        pieces = map_on_threads(parse, spans, reading_threads(), progress)
         columns = pa.concat_tables(pieces).columns
     except pa.ArrowInvalid:
         return None

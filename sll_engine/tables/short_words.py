@@ -14,10 +14,10 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from sll_engine.progress import Progress
-from sll_engine.runtime.threads import map_on_threads, thread_count
+from sll_engine.runtime.threads import map_on_threads
 from sll_engine.tables import limits
 from sll_engine.tables.cells import Cells
-from sll_engine.tables.column_work import for_each_column
+from sll_engine.tables.column_work import for_each_column, reading_threads
 
 _LONGEST = 24
 _SLOT_BITS = 20
@@ -60,7 +60,7 @@ def read_short_words(
         ).reshape(width, -1)
 
     try:
-        pieces = map_on_threads(split, spans, thread_count(None), progress)
+        pieces = map_on_threads(split, spans, reading_threads(), progress)
         texts = pa.array([_unquoted(word.decode(), marks[1]) for word in words], pa.string())
     except _Unfit:
         return None

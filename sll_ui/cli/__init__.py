@@ -15,6 +15,7 @@ from importlib import import_module
 from typing import NoReturn
 
 from sll_engine import InputError
+from sll_engine.runtime import claim_process
 
 COMMANDS = (
     "app",
@@ -40,6 +41,7 @@ def run() -> NoReturn:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     from sll_ui.cli.console import tolerate_any_encoding
 
+    claim_process()
     tolerate_any_encoding()
     try:
         status = main(sys.argv[1:])

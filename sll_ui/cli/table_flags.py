@@ -117,7 +117,8 @@ def table_from(arguments: Namespace, needed: Iterable[str] = ()) -> Dataset:
     from sll_engine.tables import read_table
 
     with shown_progress() as progress:
-        data = read_table(path, progress=progress, **options.as_keywords())
+        n_jobs = getattr(arguments, "jobs", None)
+        data = read_table(path, progress=progress, n_jobs=n_jobs, **options.as_keywords())
     note(*data.notes)
     for name in needed:
         data.index(name)

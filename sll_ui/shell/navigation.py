@@ -9,6 +9,7 @@ from typing import Any
 
 import streamlit as st
 
+from sll_engine.runtime import claim_process
 from sll_engine.warmup import prepare
 from sll_ui.shell import shelf
 from sll_ui.shell.workspace import workspace
@@ -28,6 +29,7 @@ def script_of(screen: str) -> str:
 
 
 def run_screen(page: Any) -> None:
+    claim_process()
     st.session_state["navigated"] = True
     if wanted := st.session_state.pop("cold link", None):
         st.switch_page(script_of(wanted[0]), query_params=wanted[1])

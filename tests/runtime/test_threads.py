@@ -1,9 +1,11 @@
+import os
 import threading
 
+import numpy as np
 import pytest
 
 from sll_engine import Progress
-from sll_engine.runtime.threads import map_on_threads, own_share
+from sll_engine.runtime.threads import map_on_threads, own_share, thread_count
 
 
 def test_results_come_in_the_order_of_the_items():
@@ -44,3 +46,11 @@ def test_long_tasks_share_the_threads_and_short_ones_take_none(askers, share):
 
     shares = map_on_threads(task, [k < askers for k in range(4)], 4, Progress())
     assert shares == [share] * askers + [False] * (4 - askers)
+
+
+@pytest.mark.parametrize(
+    ("n_jobs", "threads"), [(None, 4), (-1, 4), (-2, 3), (-9, 1), (np.int64(2), 2), (12, 12)]
+)
+def test_n_jobs_is_read_as_scikit_learn_reads_it(monkeypatch, n_jobs, threads):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(4), raising=False)
+    assert thread_count(n_jobs) == threads

@@ -160,7 +160,7 @@ def report(
         data = read_table(data, **options)
     elif options:
         raise InputError(f"This table has been read already. Give {min(options)} to read_table.")
-    sll = data if isinstance(data, SLL) else SLL(data, score="auto")
+    sll = data if isinstance(data, SLL) else SLL(data, score="auto", n_jobs=options.get("n_jobs"))
     first = weigh_members(sll, target, method, seed)
     whole = with_explanations(sll, with_shares(sll, with_prediction(sll, first)))
     return replace(whole, source=source, options=options)
