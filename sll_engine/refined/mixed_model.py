@@ -15,10 +15,10 @@ import numpy as np
 from sll_engine.progress import Progress
 from sll_engine.refined import tuning
 from sll_engine.refined.model import RULED_OUT, TOO_LARGE, Stage
+from sll_engine.regression.encoding import Floats
 from sll_engine.runtime.kernels import Ints
 from sll_engine.scores.interface import subset_masks
 from sll_engine.scores.mixed.correlations import Correlations
-from sll_engine.scores.mixed.features import Floats
 from sll_engine.scores.mixed.regression import Regressions
 from sll_engine.scores.mixed.score import log_variances_left
 
@@ -61,17 +61,17 @@ class MixedModel:
         size = len(parents) + 1
         columns = np.concatenate([np.array([*sorted(parents), child], np.int64), others])
         widths = table.widths[columns]
-        widths[size - 1] = table.plain[child]
+        widths[size - 1] = table.linear_widths[child]
         features, starts = table.features(columns, widths)
         correlations = table.between(features[: starts[size]], features)
         blocks = np.append(0, starts[size - 1 :])
         masks = np.array([PARENTS_AND_CHILD, PARENTS_ALONE], np.int64)
         (with_child, without_child), _ = log_variances_left(correlations, blocks, 2, masks)
 
-        linear, full = table.plain[others], widths[size:]
+        linear, full = table.linear_widths[others], widths[size:]
         complete_rows = self.rows / table.inflation(child, others)
         freedom = np.maximum(complete_rows - starts[size] - linear, 0)
-        penalty = penalty_factor * table.charge * table.plain[child]
+        penalty = penalty_factor * table.penalty * table.linear_widths[child]
         by_feature = (without_child - with_child) * freedom.repeat(full) / 2 - penalty
 
         # [nonlinear features taken, other column]
@@ -98,12 +98,12 @@ class MixedModel:
         size = len(candidates)
         columns = np.array([*candidates, child], np.int64)
         widths = self._widths(child, columns[:-1], draft, stage)
-        child_width = table.plain[child]
+        child_width = table.linear_widths[child]
         features, starts = table.features(columns, np.append(widths, child_width))
         subsets, holds = _subsets(size, self.most_parents)
         correlations = table.between(features[: starts[size]], features)
         logs, _ = log_variances_left(correlations, starts, size, subsets)
-        penalties = table.charge * widths * child_width * table.inflation(child, columns[:-1])
+        penalties = table.penalty * widths * child_width * table.inflation(child, columns[:-1])
         fits = -self.rows / 2 * logs.sum(axis=1) - holds @ penalties
         # With a feature for every other row, chance alone fits too well.
         is_too_large = (subsets > 0) & (2 * (holds @ widths + child_width) > self.rows + 2)
@@ -115,7 +115,7 @@ class MixedModel:
         """Backward elimination of the weak parents, by a likelihood-ratio check on the rows."""
         if not self.needs_likelihood_ratio(child, parents):
             return []
-        decisive = tuning.DECISIVE_GAIN_PER_ROW * self.rows * self.table.plain[child]
+        decisive = tuning.DECISIVE_GAIN_PER_ROW * self.rows * self.table.linear_widths[child]
         decisive += tuning.DECISIVE_GAIN
         gains, widths = {}, {}
         for u in parents:
@@ -132,20 +132,22 @@ class MixedModel:
     def needs_likelihood_ratio(self, child: int, parents: Iterable[int]) -> bool:
         """Not for a continuous child of complete parents, where the correlations are exact."""
         blocks = self.table.blocks
-        return blocks[child].is_category or any(blocks[v].has_blanks for v in parents)
+        return blocks[child].is_category or any(blocks[v].has_missing for v in parents)
 
     def likelihood_ratio_gain(
         self, child: int, given: Sequence[int], parent: int, width: int, penalty_factor: float = 1
     ) -> float:
         """The parent's log likelihood ratio in a regression on the rows, less BIC's penalty."""
-        penalty = penalty_factor * self.regressions.charge * width * self.table.plain[child]
+        penalty = (
+            penalty_factor * self.regressions.penalty * width * self.table.linear_widths[child]
+        )
         return float(self.regressions.gain(child, given, parent, width) - penalty)
 
     def least_residual_variance(self, child: int, parents: Set[int]) -> float:
         """The share of variance that the parents leave of the child's best explained feature."""
         table = self.table
         columns = np.array([*sorted(parents), child], np.int64)
-        widths = np.append(table.widths[columns[:-1]], table.plain[child])
+        widths = np.append(table.widths[columns[:-1]], table.linear_widths[child])
         features, starts = table.features(columns, widths)
         correlations = table.between(features[: starts[-2]], features)
         masks = np.array([PARENTS_ALONE], np.int64)
@@ -159,7 +161,7 @@ class MixedModel:
             least_share = tuning.LEAST_NONLINEAR_SHARE_FOR_CATEGORY
         elif stage == "direct":
             least_share = tuning.LEAST_NONLINEAR_SHARE_IN_DIRECTING
-        widths = self.table.plain[candidates]
+        widths = self.table.linear_widths[candidates]
         curved = np.flatnonzero(self.table.widths[candidates] > widths).tolist()
         groups = [[j] for j in curved if candidates[j] in draft]
         if newcomers := [j for j in curved if candidates[j] not in draft]:

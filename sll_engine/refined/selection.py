@@ -15,8 +15,8 @@ import numpy as np
 from sll_engine.progress import Status
 from sll_engine.refined.mixed_model import MixedModel
 from sll_engine.refined.network import SearchContext
+from sll_engine.regression.encoding import Floats
 from sll_engine.runtime.kernels import Ints
-from sll_engine.scores.mixed.features import Floats
 
 STRICTNESS = 0.5  # of BIC's charge: a missed member costs more than a spare one
 # A near copy of a member shows every flaw in that member's curve, so it must gain more.
@@ -48,7 +48,7 @@ class Selection:
         self.by_pair: dict[int, tuple[int, float]] = {}
         self.by_blank: dict[int, float] = {}
         self.doubted: dict[int, float] = {}
-        if not model.table.plain[target]:
+        if not model.table.linear_widths[target]:
             return
         study.progress.describe_by(self._status)
         seen = set()
@@ -106,7 +106,8 @@ class Selection:
         self._study.progress.check()
         gains, widths = self._model.penalized_gains(self._target, given, others, STRICTNESS)
         is_copy = (
-            self._model.table.closest_shares(np.array(sorted(given), np.int64), others) > NEAR_COPY
+            self._model.table.largest_r_squared(np.array(sorted(given), np.int64), others)
+            > NEAR_COPY
         )
         return gains - COPY_CHARGE * is_copy, widths
 
@@ -155,13 +156,13 @@ class Selection:
         """
         table, eligible = self._model.table, self._eligible
         for v in self._weakest_first():
-            rest, own = self.by_value - {v}, table.closest_shares(np.array([v]), eligible)
+            rest, own = self.by_value - {v}, table.largest_r_squared(np.array([v]), eligible)
             for u in eligible[own > NEAR_COPY].tolist():
                 if u not in self.by_value and self.margin_given(u, rest) > max(
                     self.margin(v) - COPY_CHARGE, 0
                 ):
                     thirds = ~np.isin(eligible, [u, v])
-                    its = table.closest_shares(np.array([u]), eligible)
+                    its = table.largest_r_squared(np.array([u]), eligible)
                     if its[thirds].sum() > CLEANER * own[thirds].sum() + 1e-9:
                         self.doubted[v] = self.margin(v) - COPY_CHARGE - self.margin_given(u, rest)
                         self.by_value = rest | {u}
@@ -195,8 +196,8 @@ class Selection:
     def _add_pairs(self) -> None:
         """Two columns can tell together what neither tells alone, as in an exclusive-or."""
         regressions, eligible = self._model.regressions, self._eligible.tolist()
-        charge = regressions.charge + math.log(len(eligible) ** 2 / 2 + 1)
-        pairs = regressions.products(self._target, self._study.by_name(self.by_value), eligible)
+        charge = regressions.penalty + math.log(len(eligible) ** 2 / 2 + 1)
+        pairs = regressions.interactions(self._target, self._study.by_name(self.by_value), eligible)
         for first, second, gain in islice(pairs, MOST_PAIRS):
             if gain <= charge:
                 return
@@ -207,15 +208,15 @@ class Selection:
     def _add_blanks(self) -> None:
         """That a column is blank can itself be news about the target, if it earns its place."""
         table, regressions, t = self._model.table, self._model.regressions, self._target
-        gappy = [v for v in self._eligible.tolist() if table.blocks[v].has_blanks]
+        gappy = [v for v in self._eligible.tolist() if table.blocks[v].has_missing]
         given = self._study.by_name(self.members)
         # The members' blanks are held fixed, so that others in a skipped block get no credit.
-        held = [v for v in given if table.blocks[v].has_blanks]
-        charge = regressions.charge * table.plain[t] + math.log(len(gappy) + 1)
+        held = [v for v in given if table.blocks[v].has_missing]
+        charge = regressions.penalty * table.linear_widths[t] + math.log(len(gappy) + 1)
         while others := [v for v in gappy if v not in held]:
-            leads = regressions.blank_leads(t, given, held, others)
+            leads = regressions.missingness_statistics(t, given, held, others)
             tried = [others[k] for k in np.argsort(-leads, kind="stable")[:BLANKS_TRIED]]
-            margins = {v: regressions.blank_gain(t, given, held, v) - charge for v in tried}
+            margins = {v: regressions.missingness_gain(t, given, held, v) - charge for v in tried}
             best = max(margins, key=margins.__getitem__)
             if not 0 < margins[best] < math.inf:
                 return

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from sll_engine.regression.columns import EncodedColumn, Floats, fences, quantiles
+from sll_engine.regression.encoding import EncodedColumn, Floats, quantiles, winsorizing_bounds
 
 WAVES = 7
 KNOTS = 17
@@ -15,7 +15,7 @@ MOST_BRIEF_STATES = 8
 
 
 class Basis:
-    """Two sets of features. `full` can follow any smooth curve; `brief` is a few, for products.
+    """Two sets of features. `full` can follow any smooth curve; `reduced` is a few, for products.
 
     An amount gives a straight line, and waves along a ruler that is half rank and half value: ranks
     put the detail where the rows are, and values keep a long tail from being squeezed to a point.
@@ -25,8 +25,8 @@ class Basis:
         self.column, self._weights = column, weights
         known = column.known
         values, weights = column.values[known], weights[known]
-        self.has_blanks = not known.all()
-        self._bounds = fences(values, weights)
+        self.has_missing = not known.all()
+        self._bounds = winsorizing_bounds(values, weights)
         values = values.clip(*self._bounds)
         self._knots = np.unique(quantiles(values, weights, np.linspace(0, 1, KNOTS)))
         self._span = float(np.ptp(self._knots)) or 1.0
@@ -42,14 +42,14 @@ class Basis:
     def rank(self, values: Floats) -> Floats:
         return np.interp(values, self._knots, self._ranks)
 
-    def ruler(self, values: Floats) -> Floats:
+    def position(self, values: Floats) -> Floats:
         """From 0 to 1."""
         return (self._unit(values) + self.rank(values)) / 2
 
     def full(self, values: Floats) -> list[Floats]:
         """Blocks that are shrunk apart: the line or the states, then the rest, then blanks."""
-        if self.column.is_amount:
-            ruler, k = self.ruler(values)[:, None], np.arange(1, WAVES + 1)
+        if self.column.is_continuous:
+            ruler, k = self.position(values)[:, None], np.arange(1, WAVES + 1)
             # The parabola frees the slope at the ends, where every wave is level.
             bends = np.hstack([2 * (2 * ruler - 1) ** 2, np.cos(np.pi * k * ruler) * 2 / k**1.5])
             blocks = [self._line(values), bends]
@@ -61,20 +61,20 @@ class Basis:
                 blocks = [self._line(values), states] if self.column.is_ordered else [states]
         blank = np.isnan(values)[:, None]
         blocks = [np.where(blank, 0.0, block) for block in blocks]
-        return [*blocks, blank.astype(float)] if self.has_blanks else blocks
+        return [*blocks, blank.astype(float)] if self.has_missing else blocks
 
-    def brief(self, values: Floats) -> Floats:
+    def reduced(self, values: Floats) -> Floats:
         """Uncorrelated, with mean 0 and variance 1. The first is the line, if there is an order."""
         center, turn = self._whitening
-        return (self._raw_brief(values) - center) @ turn
+        return (self._raw_reduced(values) - center) @ turn
 
     @cached_property
-    def own_full(self) -> list[Floats]:
+    def full_features(self) -> list[Floats]:
         return self.full(self.column.values)
 
     @cached_property
-    def own_brief(self) -> Floats:
-        return self.brief(self.column.values)
+    def reduced_features(self) -> Floats:
+        return self.reduced(self.column.values)
 
     def _unit(self, values: Floats) -> Floats:
         return (values.clip(*self._bounds) - self._knots[0]) / self._span
@@ -82,10 +82,10 @@ class Basis:
     def _line(self, values: Floats) -> Floats:
         return ((self._unit(values) - self._center) / self._spread)[:, None]
 
-    def _raw_brief(self, values: Floats) -> Floats:
+    def _raw_reduced(self, values: Floats) -> Floats:
         blank = np.isnan(values)[:, None]
         if self.column.is_ordered:
-            waves = np.cos(np.pi * np.array([2, 3]) * self.ruler(values)[:, None])
+            waves = np.cos(np.pi * np.array([2, 3]) * self.position(values)[:, None])
             features = np.where(blank, 0.0, np.hstack([self._line(values), waves]))
         else:
             features = values[:, None] == self._common_levels
@@ -102,7 +102,7 @@ class Basis:
 
     @cached_property
     def _whitening(self) -> tuple[Floats, Floats]:
-        raw, shares = self._raw_brief(self.column.values), self._weights / self._weights.sum()
+        raw, shares = self._raw_reduced(self.column.values), self._weights / self._weights.sum()
         center = shares @ raw
         return center, whitener(((raw - center).T * shares) @ (raw - center))
 

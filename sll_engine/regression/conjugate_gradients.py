@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from sll_engine.regression.columns import Floats
+from sll_engine.regression.encoding import Floats
 
 
 def conjugate_gradients(

@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sll_engine.progress import Progress
-from sll_engine.regression.columns import Floats
 from sll_engine.regression.conjugate_gradients import conjugate_gradients
+from sll_engine.regression.encoding import Floats
 
 MOST_STEPS = 30
 SETTLED_NATS = 0.1
@@ -24,7 +24,7 @@ ROUNDING = 1e-11  # more than a matrix of products can be off by
 
 
 @dataclass(frozen=True)
-class Design:
+class DesignMatrix:
     """`features` is [row, feature], and its first is 1. A `firm` feature is hardly shrunk."""
 
     features: Floats
@@ -40,14 +40,14 @@ class Fit:
     charge for the `freedom` used. `noise` is an amount's residual variance.
     """
 
-    weights: Floats
-    variances: Floats
+    coefficients: Floats
+    prior_variances: Floats
     loss: float
-    freedom: float
-    noise: float = 1.0
+    effective_df: float
+    residual_variance: float = 1.0
 
 
-def fit_amount(design: Design, y: Floats, counts: Floats, variances: Floats) -> Fit:
+def fit_linear(design: DesignMatrix, y: Floats, counts: Floats, variances: Floats) -> Fit:
     """`y` is [row, 1], with variance about 1."""
     root = np.sqrt(counts)[:, None]
     x, y, n = design.features * root, y * root, counts.sum()
@@ -67,8 +67,13 @@ def fit_amount(design: Design, y: Floats, counts: Floats, variances: Floats) -> 
     return Fit(weights, variances, float(loss), float(used.sum()), noise)
 
 
-def fit_classes(
-    design: Design, y: Floats, counts: Floats, variances: Floats, start: Floats, progress: Progress
+def fit_logistic(
+    design: DesignMatrix,
+    y: Floats,
+    counts: Floats,
+    variances: Floats,
+    start: Floats,
+    progress: Progress,
 ) -> Fit:
     """`y` is [row, class] of ones and zeros; for two classes, the second's column alone."""
     x, n, outputs = design.features, counts.sum(), y.shape[1]
@@ -95,22 +100,22 @@ def fit_classes(
     return Fit(weights, variances, float(loss / n), float(used.sum()))
 
 
-def chances_of(logits: Floats) -> Floats:
+def probabilities_of(logits: Floats) -> Floats:
     if logits.shape[1] == 1:
         return 1 / (1 + np.exp(-logits.clip(-30, 30)))
     odds = np.exp((logits - logits.max(axis=1, keepdims=True)).clip(-30))
     return odds / odds.sum(axis=1, keepdims=True)
 
 
-def covariance_of(x: Floats, y: Floats, counts: Floats, fit: Fit, is_amount: bool) -> Floats:
+def covariance_of(x: Floats, y: Floats, counts: Floats, fit: Fit, is_continuous: bool) -> Floats:
     """Of the weights, output by output. For an amount it allows for uneven scatter."""
-    prior = np.diag(1 / fit.variances)
-    if is_amount:
-        inverse = _inverse(x, counts / fit.noise, fit.variances)
+    prior = np.diag(1 / fit.prior_variances)
+    if is_continuous:
+        inverse = _inverse(x, counts / fit.residual_variance, fit.prior_variances)
         leverage = ((x @ inverse) * x).sum(axis=1)
-        scatter = ((y - x @ fit.weights)[:, 0] ** 2 + leverage) / fit.noise**2
+        scatter = ((y - x @ fit.coefficients)[:, 0] ** 2 + leverage) / fit.residual_variance**2
         return inverse @ ((x.T * (counts * scatter)) @ x + prior) @ inverse
-    chances = chances_of(x @ fit.weights).T
+    chances = probabilities_of(x @ fit.coefficients).T
     blocks = [[prior] * len(chances) for _ in chances]
     for j, k in zip(*np.triu_indices(len(chances))):
         bend = (x.T * (counts * chances[j] * ((j == k) - chances[k]))) @ x
@@ -119,7 +124,7 @@ def covariance_of(x: Floats, y: Floats, counts: Floats, fit: Fit, is_amount: boo
 
 
 def _misfit(logits: Floats, y: Floats, counts: Floats) -> tuple[float, Floats]:
-    chances = chances_of(logits)
+    chances = probabilities_of(logits)
     right = np.abs(1 - y - chances)[:, 0] if y.shape[1] == 1 else (y * chances).sum(axis=1)
     return float(-counts @ np.log(right)), chances
 
@@ -166,7 +171,9 @@ def _newton_step(
     return conjugate_gradients(bend, guess, slope, most_steps=12, share_left=1e-2, negligible=1e-6)
 
 
-def _reweighed(design: Design, weights: Floats, used: Floats, noise: float, n: float) -> Floats:
+def _reweighed(
+    design: DesignMatrix, weights: Floats, used: Floats, noise: float, n: float
+) -> Floats:
     """The priors' next variances. A useless group keeps about as much as chance would give it."""
     squares = np.bincount(design.groups, (weights**2).sum(axis=1))
     freedom = np.bincount(design.groups, used.clip(0))

@@ -7,7 +7,7 @@ from functools import reduce
 
 import numpy as np
 
-from sll_engine.regression.columns import Floats
+from sll_engine.regression.encoding import Floats
 from sll_engine.regression.sample import TargetSample
 
 MOST_AT_ONCE = 6
@@ -26,7 +26,7 @@ def products(factors: Sequence[Floats]) -> Floats:
 
 
 def promising_products(
-    study: TargetSample,
+    sample: TargetSample,
     terms: Sequence[tuple[str, ...]],
     errors: Floats,
     weights: Floats,
@@ -34,7 +34,9 @@ def promising_products(
 ) -> list[tuple[str, ...]]:
     """A term times a column, where a score test says that it accounts for some of the errors."""
     used = weights > 0
-    blocks = {term: products([study.basis(v).own_brief[used] for v in term]) for term in terms}
+    blocks = {
+        term: products([sample.basis(v).reduced_features[used] for v in term]) for term in terms
+    }
     room = MOST_FEATURES / np.sqrt(errors.shape[1])
     room -= sum(block.shape[1] for term, block in blocks.items() if len(term) > 1)
     left = [term for term in terms if len(term) < 3 and blocks[term].shape[1]]

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from sll_engine.regression.columns import Floats
 from sll_engine.regression.conjugate_gradients import conjugate_gradients
+from sll_engine.regression.encoding import Floats
 
 PRIOR_PRECISION = 0.1  # on standardized features: weak, but it keeps a perfect fit finite
 SETTLED = 0.01  # nats

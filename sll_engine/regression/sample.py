@@ -11,7 +11,13 @@ import numpy as np
 from sll_engine.dependence.clusters import critical_value
 from sll_engine.errors import InputError
 from sll_engine.regression.bases import Basis
-from sll_engine.regression.columns import EncodedColumn, Floats, as_category, column_of, fences
+from sll_engine.regression.encoding import (
+    EncodedColumn,
+    Floats,
+    as_category,
+    column_of,
+    winsorizing_bounds,
+)
 from sll_engine.regression.resampling import Counts, DistinctRows
 from sll_engine.tables.dataset import MISSING, Dataset
 
@@ -21,7 +27,7 @@ MOST_CLASSES = 12
 
 
 class TargetSample:
-    """`y` is what a model fits: an amount in standard units, or classes as `fit_classes` wants.
+    """`y` is what a model fits: an amount in standard units, or classes as `fit_logistic` wants.
 
     Rows with a blank target are left out, and a long table is thinned to about `MOST_ROWS`.
     `cases` is [part, row] and splits the rows, as folds do; `parts` holds those parts' weights.
@@ -58,16 +64,17 @@ class TargetSample:
         self._bases: dict[str, Basis] = {}
 
         column = column_of(self.data, target, self.weights, is_date=target in dates)
-        self.is_amount = not by_states and (
-            column.is_amount or (column.is_ordered and len(column.levels) > MOST_ORDERED_CLASSES)
+        self.is_continuous = not by_states and (
+            column.is_continuous
+            or (column.is_ordered and len(column.levels) > MOST_ORDERED_CLASSES)
         )
         if by_states or not column.is_ordered:
             column = as_category(self.data, target, self.weights, most_classes)
             column = _with_event_last(column, self.weights)
-        self.center, self.spread, self.n_pulled_in = 0.0, 1.0, 0
-        if self.is_amount:
-            values = column.values.clip(*fences(column.values, self.weights))
-            self.n_pulled_in = int(cases.sum(axis=0) @ (values != column.values))
+        self.center, self.spread, self.n_winsorized = 0.0, 1.0, 0
+        if self.is_continuous:
+            values = column.values.clip(*winsorizing_bounds(column.values, self.weights))
+            self.n_winsorized = int(cases.sum(axis=0) @ (values != column.values))
             column = replace(column, values=values)
             self.center = float(np.average(values, weights=self.weights))
             self.spread = float(np.sqrt(np.cov(values, aweights=self.weights, ddof=0))) or 1.0

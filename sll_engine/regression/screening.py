@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from sll_engine.regression.columns import Floats
+from sll_engine.regression.encoding import Floats
 from sll_engine.regression.interactions import standardized
 from sll_engine.regression.sample import TargetSample
 
@@ -15,8 +15,8 @@ MOST_STATES = 8
 class Screen:
     """Each column as its ranks, or as indicators of its commonest states, on enough of the rows."""
 
-    def __init__(self, study: TargetSample) -> None:
-        data, self._names = study.data, study.others
+    def __init__(self, sample: TargetSample) -> None:
+        data, self._names = sample.data, sample.others
         self._rows = slice(max(MOST_CELLS // len(data.names), 200))  # they are in random order
         positions = {name: k for k, name in enumerate(data.names)}
         blocks = []

@@ -43,7 +43,7 @@ def _control(report: Report, name: str) -> float:
     label = viewed("whatif.values", {}).get(name)
     label = label if isinstance(label, str) and label in options else value_text(column, typical)
     # A slider's labels are Markdown, which numbers and dates can bear, and states cannot.
-    widget: Any = st.select_slider if column.is_amount else st.selectbox
+    widget: Any = st.select_slider if column.is_continuous else st.selectbox
     keywords = bound(f"what if {name}", label, partial(_store, name))
     with st.container(width=215, gap=None):
         say(name, "quiet")

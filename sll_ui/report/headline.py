@@ -70,7 +70,7 @@ def _verdict(tested: Comparison) -> str:
 
 def _figures(report: Report, tested: Comparison, compared: bool) -> str:
     ours, theirs = tested.blanket, tested.all_columns
-    study = report.weighing.study
+    sample = report.weighing.sample
     if ours.typical_error is not None:
         against = f" against {_r_squared(theirs.explained)}" * compared
         return (
@@ -78,9 +78,9 @@ def _figures(report: Report, tested: Comparison, compared: bool) -> str:
             f"predictions are within {error_text(report, ours.typical_error)}"
         )
     right = f"{percent(ours.accuracy or 0)} are predicted right"
-    commonest = study.target.commonest(study.weights)[0]
-    share = study.weights @ (study.target.values == commonest) / study.weights.sum()
-    baseline = f"always guessing “{value_text(study.target, commonest)}” gets {percent(share)}"
+    commonest = sample.target.commonest(sample.weights)[0]
+    share = sample.weights @ (sample.target.values == commonest) / sample.weights.sum()
+    baseline = f"always guessing “{value_text(sample.target, commonest)}” gets {percent(share)}"
     if ours.auc is None:
         against = f" against {percent(theirs.accuracy or 0)}" * compared
         return f"of held-out rows, {right}{against} ({baseline})"
@@ -94,13 +94,13 @@ def _r_squared(value: float) -> str:
 
 
 def error_text(report: Report, error: float) -> str:
-    is_date = report.weighing.study.target.is_date
+    is_date = report.weighing.sample.target.is_date
     return f"{number(error / 86_400)} days" if is_date else number(error)
 
 
 def quantity(report: Report) -> str:
     """What strengths are shares of."""
-    return "variance" if report.weighing.study.is_amount else "uncertainty"
+    return "variance" if report.weighing.sample.is_continuous else "uncertainty"
 
 
 def leak_warning(report: Report, leak: Leak) -> str:
@@ -146,7 +146,7 @@ def prediction_method(report: Report) -> str:
             f" The table is too wide to fit whole, so the blanket is compared with itself and the "
             f"{report.prediction.screened} other columns that looked most useful in that fold."
         )
-    if report.weighing.study.is_amount:
+    if report.weighing.sample.is_continuous:
         return f"{text} Half of the predictions are within the typical error."
     if report.outcome is None:
         return text
@@ -155,24 +155,24 @@ def prediction_method(report: Report) -> str:
 
 def notes(report: Report) -> list[str]:
     """How the table was read, and what the figures leave out."""
-    study, uses_bins = report.weighing.study, report.relearner.settings.score != "mixed"
+    sample, uses_bins = report.weighing.sample, report.relearner.settings.score != "mixed"
     found = [note for note in report.data.notes if uses_bins or code_of(note) != "lopsided bin"]
-    if blanks := int(report.relearner.rows.cases.sum()) - study.n_cases:
+    if blanks := int(report.relearner.rows.cases.sum()) - sample.n_cases:
         found.append(f"The figures leave out the {blanks:,} rows with no value of {report.target}.")
-    if study.is_thinned:
+    if sample.is_thinned:
         found.append(
             f"The blanket is learned from all rows; strengths, plots and predictors from a sample "
-            f"of {study.n_used:,}."
+            f"of {sample.n_used:,}."
         )
     if report.subsamples and report.subsamples.rows:
         found.append(
             f"Shares are from samples of {report.subsamples.rows:,} rows in place of halves, so a "
             "member too faint to be found in that many gets a low one."
         )
-    if study.n_pulled_in:
-        low, high = study.target.values.min(), study.target.values.max()
+    if sample.n_winsorized:
+        low, high = sample.target.values.min(), sample.target.values.max()
         found.append(
-            f"Far-out values of {report.target} ({study.n_pulled_in:,} of them) were pulled in to "
-            f"between {number(low)} and {number(high)} for the figures."
+            f"Far-out values of {report.target} ({sample.n_winsorized:,} of them) were pulled in "
+            f"to between {number(low)} and {number(high)} for the figures."
         )
     return found

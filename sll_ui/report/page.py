@@ -84,10 +84,10 @@ def _scene(report: Report) -> Scene:
 
 
 def _profiles(report: Report) -> list[dict[str, object]]:
-    scenarios, study = report.scenarios, report.weighing.study
-    if study.y.shape[1] > 1:  # one row for each of the commonest states
-        commonest = sorted((-study.weights @ study.y).argsort(kind="stable")[:3].tolist())
-        rows = {f"likely {study.target.labels[k]}": scenarios.row_at(0.95, k) for k in commonest}
+    scenarios, sample = report.scenarios, report.weighing.sample
+    if sample.y.shape[1] > 1:  # one row for each of the commonest states
+        commonest = sorted((-sample.weights @ sample.y).argsort(kind="stable")[:3].tolist())
+        rows = {f"likely {sample.target.labels[k]}": scenarios.row_at(0.95, k) for k in commonest}
     else:
         rows = {title: scenarios.row_at(share) for title, share in PROFILES.items()}
     return [

@@ -37,7 +37,7 @@ def member_list(report: Report, chosen: str | None = None) -> Markup:
 
 def link_plots(report: Report, link: Link, *, with_split: bool = True) -> Markup:
     """The target against a column: alone, with the members held fixed, and by its partner."""
-    name, study = link.held.column.name, report.weighing.study
+    name, sample = link.held.column.name, report.weighing.sample
     others = [member for member in report.members if member.name != name]
     panels = {"Alone": _lines(report, link.alone)}
     if others:
@@ -54,14 +54,16 @@ def link_plots(report: Report, link: Link, *, with_split: bool = True) -> Markup
             PlotLine(curve, series, figures.value_text(split.partner, value), color)
             for (value, curve), color in zip(split.curves.items(), colors)
         ]
-        state = f": chance of {study.target.labels[series]}" if len(moves) > 1 else ""
+        state = f": chance of {sample.target.labels[series]}" if len(moves) > 1 else ""
         is_spouse = name in report.surroundings.blanket.spouses
         panels[f"{'Given only' if is_spouse else 'By'} {split.partner.name}{state}"] = lines
         keys.append((split.partner.name, lines))
-    scale = plots.extent([line for lines in panels.values() for line in lines], not study.is_amount)
+    scale = plots.extent(
+        [line for lines in panels.values() for line in lines], not sample.is_continuous
+    )
 
     def height_text(height: float) -> str:
-        if study.is_amount:
+        if sample.is_continuous:
             return sentences.height_text(report, height, (scale[1] - scale[0]) / 10)
         return f"{figures.number(100 * height)}%"
 
@@ -78,9 +80,9 @@ def link_plots(report: Report, link: Link, *, with_split: bool = True) -> Markup
 
 
 def forecast_chart(report: Report, forecast: Forecast) -> Markup:
-    target, sentence = report.weighing.study.target, sentences.forecast_sentence(report, forecast)
+    target, sentence = report.weighing.sample.target, sentences.forecast_sentence(report, forecast)
     if forecast.edges:
-        return plots.histogram(forecast, target.as_amount(), sentence)
+        return plots.histogram(forecast, target.as_continuous(), sentence)
     count = len(forecast.states)
     is_ordered = target.is_ordered and count > 2
     colors = plots.state_colors(count, True) if is_ordered else [plots.ONE_COLOR] * count
@@ -88,12 +90,12 @@ def forecast_chart(report: Report, forecast: Forecast) -> Markup:
 
 
 def _lines(report: Report, curve: Curve) -> list[PlotLine]:
-    study = report.weighing.study
+    sample = report.weighing.sample
     if curve.middle.shape[1] == 1:
         return [PlotLine(curve, 0, "", plots.ONE_COLOR)]
-    shown = sorted(np.argsort(-(study.weights @ study.y), kind="stable")[:MOST_SERIES].tolist())
-    colors = plots.state_colors(len(shown), study.target.is_ordered)
-    return [PlotLine(curve, k, study.target.labels[k], color) for k, color in zip(shown, colors)]
+    shown = sorted(np.argsort(-(sample.weights @ sample.y), kind="stable")[:MOST_SERIES].tolist())
+    colors = plots.state_colors(len(shown), sample.target.is_ordered)
+    return [PlotLine(curve, k, sample.target.labels[k], color) for k, color in zip(shown, colors)]
 
 
 @cache

@@ -72,7 +72,7 @@ def curve_plot(
 ) -> Markup:
     """Numbers run along the bottom. States are listed down the side, where words have room."""
     curve = lines[0].curve
-    if curve.column.is_amount or (len(curve.column.levels) > 2 and _are_numbers(curve.column)):
+    if curve.column.is_continuous or (len(curve.column.levels) > 2 and _are_numbers(curve.column)):
         return _svg(_along(lines, scale, height_text), alt)
     is_wordy = any(len(value_text(curve.column, value)) > LABEL_LETTERS for value in curve.at)
     is_roomy = len(curve.at) < 7 or is_wordy
@@ -84,7 +84,7 @@ def curve_plot(
 def is_logarithmic(curve: Curve) -> bool:
     """Where on an even axis half of the rows would lie in its first twentieth."""
     column, at = curve.column, curve.at[~np.isnan(curve.at)]
-    if not column.is_amount or column.is_date or not 0 < 100 * at[0] <= at[-1]:
+    if not column.is_continuous or column.is_date or not 0 < 100 * at[0] <= at[-1]:
         return False
     return bool(np.nanmedian(column.values) < at[-1] / 20)
 
@@ -144,7 +144,7 @@ def _along(
         parts.append(
             _tag("polyline", points=_points(path), fill="none", stroke=line.color, stroke_width=2)
         )
-        if not curve.column.is_amount:
+        if not curve.column.is_continuous:
             parts += [_tag("circle", cx=u, cy=v, r=2.5, fill=line.color) for u, v in path]
     return parts
 

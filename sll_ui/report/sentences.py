@@ -61,12 +61,12 @@ def glossary(report: Report) -> list[tuple[str, str]]:
 
 def subject(report: Report, series: int | None = None) -> str:
     """What a curve's height is."""
-    study = report.weighing.study
-    if study.is_amount:
+    sample = report.weighing.sample
+    if sample.is_continuous:
         return f"the mean of {report.target}"
     if report.outcome is None and series is None:
         return report.target
-    state = report.outcome or study.target.labels[series or 0]
+    state = report.outcome or sample.target.labels[series or 0]
     return f"the chance of {report.target}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{state}"
 
 
@@ -149,7 +149,7 @@ def _course(report: Report, curve: Curve) -> str:
         return height_text(report, heights[k], float(np.ptp(heights)))
 
     def point(k: int) -> str:
-        return f"{height(k)} {'at' if column.is_amount else 'for'} {value(k)}"
+        return f"{height(k)} {'at' if column.is_continuous else 'for'} {value(k)}"
 
     def value(k: int) -> str:
         return value_text(column, curve.at[k])
@@ -210,10 +210,10 @@ def _outsider(report: Report, name: str, link: Link) -> str:
 
 
 def height_text(report: Report, height: float, span: float = 0) -> str:
-    study = report.weighing.study
-    if not study.is_amount:
+    sample = report.weighing.sample
+    if not sample.is_continuous:
         return percent(height)
-    return value_text(study.target.as_amount(), height, 10 * span)
+    return value_text(sample.target.as_continuous(), height, 10 * span)
 
 
 def forecast_sentence(report: Report, forecast: Forecast) -> str:

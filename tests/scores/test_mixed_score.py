@@ -15,7 +15,7 @@ from sll_engine.learner import engine_of
 from sll_engine.methods import BLANKET_METHODS
 from sll_engine.scores.interface import subset_masks
 from sll_engine.scores.mixed import correlations
-from sll_engine.scores.mixed.blanks import maximized
+from sll_engine.scores.mixed.missing import maximized
 
 
 def table(rows=600, seed=0):
@@ -81,10 +81,10 @@ def test_on_normal_data_score_differences_are_pgmpys_gaussian_bic():
         assert sll.local_score("a", parents) == pytest.approx(expected, rel=1e-4)
 
 
-@pytest.mark.parametrize("has_blanks", [False, True])
-def test_the_exact_search_finds_the_best_dag_and_equivalent_dags_tie(has_blanks):
+@pytest.mark.parametrize("has_missing", [False, True])
+def test_the_exact_search_finds_the_best_dag_and_equivalent_dags_tie(has_missing):
     frame = table(300)
-    if has_blanks:
+    if has_missing:
         frame = frame.mask(np.random.default_rng(0).random(frame.shape) < 0.15)
     sll, names = SLL(frame, score="mixed"), ["group", "size", "age", "price"]
     totals = (
@@ -99,7 +99,7 @@ def test_the_exact_search_finds_the_best_dag_and_equivalent_dags_tie(has_blanks)
 @pytest.mark.parametrize("most_columns", [400, 2])
 def test_scores_in_a_batch_equal_those_made_alone(monkeypatch, most_columns):
     monkeypatch.setattr(correlations, "MOST_COLUMNS_FOR_MATRIX", most_columns)
-    score = SLL(table(), score="mixed")._search.problem.scorer
+    score = engine_of(SLL(table(), score="mixed")).scores.chosen
     base, subsets = np.array([3, 0, 2, 5]), subset_masks(4, 3)
     batch = score.subset_scores(base, subsets, np.array([1, 4]), 1, Progress())
     for mask, row in zip(subsets, batch, strict=True):
@@ -178,7 +178,7 @@ def test_whole_numbers_are_codes_where_their_order_says_nothing():
     region, rating = rng.integers(1, 7, (2, 1500))
     y = np.array([0, 1, -1, 1, -1, 1, 0])[region] + rating / 2 + rng.normal(size=1500)
     sll = SLL(pd.DataFrame({"region": region, "rating": rating, "y": y}), score="mixed")
-    assert engine_of(sll).scores.correlations.plain.tolist() == [5, 1, 1]
+    assert engine_of(sll).scores.correlations.linear_widths.tolist() == [5, 1, 1]
 
 
 def test_a_trace_and_its_explanations_honor_knowledge():

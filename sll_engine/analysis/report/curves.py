@@ -9,7 +9,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from sll_engine.regression.columns import EncodedColumn, Floats, quantiles
+from sll_engine.regression.encoding import EncodedColumn, Floats, quantiles
 from sll_engine.regression.model import AdditiveModel
 
 Trend = Literal["up", "down", "mixed"]
@@ -47,7 +47,7 @@ def curve_of(model: AdditiveModel, name: str, fixed: Mapping[str, float] | None 
 
     `fixed` gives other columns one value in every row.
     """
-    study, column = model.study, model.study.basis(name).column
+    sample, column = model.sample, model.sample.basis(name).column
     at, shares = _points(model, name), model.weights / model.weights.sum()
     features, fixed = model.features(), fixed or {}
     terms = [term for term in model.terms if {name, *fixed}.intersection(term.names)]
@@ -57,18 +57,18 @@ def curve_of(model: AdditiveModel, name: str, fixed: Mapping[str, float] | None 
             features[:, model.spans[term]] = np.hstack(model.blocks(term, {**fixed, name: value}))
         guess = model.predict(features)
         means.append(shares @ guess)
-        slopes.append(_slopes(guess, shares, features, study.is_amount))
+        slopes.append(_slopes(guess, shares, features, sample.is_continuous))
         levels.append(guess @ _steps(guess))
     middle, slope = np.array(means), np.array(slopes)
     error = np.sqrt(((slope @ model.covariance) * slope).sum(axis=2).clip(0))
     trend, common = None, ~np.isnan(at)
     if np.count_nonzero(usual := np.isin(at, column.commonest(shares, RARE))) > 1:
         common = usual
-    if column.is_ordered and (study.target.is_ordered or len(study.target.levels) == 2):
+    if column.is_ordered and (sample.target.is_ordered or len(sample.target.levels) == 2):
         moves = np.einsum("psw,s->pw", slope[common], _steps(middle))
         trend = _trend(np.array(levels)[common], shares, moves @ model.covariance @ moves.T)
-    if study.is_amount:
-        middle, reach = study.center + study.spread * middle, BAND * study.spread * error
+    if sample.is_continuous:
+        middle, reach = sample.center + sample.spread * middle, BAND * sample.spread * error
         return Curve(column, at, middle, middle - reach, middle + reach, common, trend)
     # On the scale of odds, so that a band stays between 0 and 1.
     middle = middle.clip(1e-9, 1 - 1e-9)
@@ -82,14 +82,14 @@ def partner_of(model: AdditiveModel, name: str) -> str | None:
     pairs = [term for term in model.terms if name in term.names and len(term.names) == 2]
     if not pairs:
         return None
-    strongest = max(pairs, key=lambda term: (model.fit.weights[model.spans[term]] ** 2).sum())
+    strongest = max(pairs, key=lambda term: (model.fit.coefficients[model.spans[term]] ** 2).sum())
     return next(other for other in strongest.names if other != name)
 
 
 def split_curves(model: AdditiveModel, name: str, other: str) -> dict[float, Curve]:
     """The curve at each of a few values of another column."""
-    partner = model.study.basis(other).column
-    if partner.is_amount or (partner.is_ordered and len(partner.levels) > MOST_SPLITS):
+    partner = model.sample.basis(other).column
+    if partner.is_continuous or (partner.is_ordered and len(partner.levels) > MOST_SPLITS):
         values = np.unique(quantiles(partner.values, model.weights, [0.1, 0.5, 0.9]))
     else:
         values = np.sort(partner.commonest(model.weights)[:MOST_SPLITS])
@@ -97,13 +97,13 @@ def split_curves(model: AdditiveModel, name: str, other: str) -> dict[float, Cur
 
 
 def _points(model: AdditiveModel, name: str) -> Floats:
-    basis, weights = model.study.basis(name), model.weights
+    basis, weights = model.sample.basis(name), model.weights
     column = basis.column
-    if column.is_amount:
+    if column.is_continuous:
         values = np.unique(quantiles(column.values, weights, np.linspace(RARE, 1 - RARE, 200)))
         if len(values) < 2:  # nearly all rows have one value
             values = np.unique(column.values[column.known])
-        ruler = basis.ruler(values)
+        ruler = basis.position(values)
         marks = np.linspace(ruler[0], ruler[-1], POINTS)
         at = values[np.unique(np.abs(ruler - marks[:, None]).argmin(axis=1))]
     else:
@@ -116,9 +116,9 @@ def _steps(outputs: Floats) -> Floats:
     return np.arange(1.0, outputs.shape[1] + 1)
 
 
-def _slopes(guess: Floats, shares: Floats, features: Floats, is_amount: bool) -> Floats:
+def _slopes(guess: Floats, shares: Floats, features: Floats, is_continuous: bool) -> Floats:
     """[series, weight]: how the mean prediction moves with each of the model's weights."""
-    if is_amount:
+    if is_continuous:
         return (shares @ features)[None]
     outputs = guess.shape[1]
     pulls = (guess * shares[:, None])[:, :, None] * (np.eye(outputs) - guess[:, None, :])

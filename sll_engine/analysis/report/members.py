@@ -9,9 +9,9 @@ from functools import cached_property
 from sll_engine.analysis.blanket_roles import Surroundings
 from sll_engine.analysis.report.curves import Curve, Trend, curve_of, partner_of, split_curves
 from sll_engine.analysis.report.leaks import Leak, leaks_among
-from sll_engine.analysis.report.surrogates import stand_ins_of, twins_of
+from sll_engine.analysis.report.surrogates import surrogates_of, twins_of
 from sll_engine.progress import Progress
-from sll_engine.regression.columns import EncodedColumn
+from sll_engine.regression.encoding import EncodedColumn
 from sll_engine.regression.model import AdditiveModel
 from sll_engine.regression.sample import TargetSample
 from sll_engine.regression.screening import Screen
@@ -74,16 +74,16 @@ class Weighing:
     """The model on a blanket's members, beside the models that lack one or have one more."""
 
     def __init__(
-        self, study: TargetSample, around: Surroundings, progress: Progress, threads: int = 1
+        self, sample: TargetSample, around: Surroundings, progress: Progress, threads: int = 1
     ) -> None:
         self._around = around
         roles = {name: around.role(name) for name in sorted(around.blanket.members)}
         progress.start("Members", len(roles) + 1)
         quiet = progress.quiet()
-        self.study, self._screen = study, Screen(study) if study.others else None
+        self.sample, self._screen = sample, Screen(sample) if sample.others else None
         self._nothing, self.model = (
-            AdditiveModel.on(study, (), quiet),
-            AdditiveModel.on(study, roles, quiet),
+            AdditiveModel.on(sample, (), quiet),
+            AdditiveModel.on(sample, roles, quiet),
         )
         self._links: dict[str, Link] = {}
         self._splits: dict[str, Split | None] = {}
@@ -95,17 +95,19 @@ class Weighing:
         members = map_on_threads(weighed, roles, threads, progress)
         self.members = tuple(sorted(members, key=lambda m: (-m.strength, m.name)))
         self.leaders, self.leaders_share = self._leaders()
-        near = self._screen.closest(study.y, study.weights, OUTSIDERS_TRIED) if self._screen else []
+        near = (
+            self._screen.closest(sample.y, sample.weights, OUTSIDERS_TRIED) if self._screen else []
+        )
         near += [name for member in members for name in member.stand_ins]
         self.explained_alone = {name: self._links[name].explained_alone for name in roles}
         for name in sorted(set(near) - set(roles)):
             self.explained_alone[name] = self._gain(
-                AdditiveModel.on(study, [name], quiet), self._nothing
+                AdditiveModel.on(sample, [name], quiet), self._nothing
             )
 
     @cached_property
     def leaks(self) -> tuple[Leak, ...]:
-        return leaks_among(self.study, self.explained_alone)
+        return leaks_among(self.sample, self.explained_alone)
 
     @property
     def outsiders(self) -> list[str]:
@@ -133,9 +135,9 @@ class Weighing:
         if name not in self._splits:
             model, partner = self.model, self.partner(name)
             if self._shared_children(name):
-                model = AdditiveModel.on(self.study, [name, str(partner)], progress or Progress())
+                model = AdditiveModel.on(self.sample, [name, str(partner)], progress or Progress())
             self._splits[name] = (
-                Split(self.study.basis(partner).column, split_curves(model, name, partner))
+                Split(self.sample.basis(partner).column, split_curves(model, name, partner))
                 if partner
                 else None
             )
@@ -170,7 +172,7 @@ class Weighing:
         assert self._screen is not None
         model, without = self.model, self.model.without(name)
         link = self._links[name] = self._link(name, model, without, progress)
-        kept = dict(stand_ins_of(name, model, without, self._screen))
+        kept = dict(surrogates_of(name, model, without, self._screen))
         twins = twins_of(name, model)
         rest = without.keeping(set(without.names) - set(twins)) if twins else without
         partners = {v for term in model.terms if name in term.names for v in term.names} - {name}
@@ -189,7 +191,7 @@ class Weighing:
     def _link(
         self, name: str, with_it: AdditiveModel, without: AdditiveModel, progress: Progress
     ) -> Link:
-        alone = AdditiveModel.on(self.study, [name], progress)
+        alone = AdditiveModel.on(self.sample, [name], progress)
         return Link(
             curve_of(alone, name),
             curve_of(with_it, name),

@@ -14,7 +14,7 @@ from sll_engine.errors import InputError
 from sll_engine.learner import SLL, engine_of
 from sll_engine.methods import BLANKET_METHODS, checked_method
 from sll_engine.progress import Progress
-from sll_engine.regression.columns import Floats, quantiles
+from sll_engine.regression.encoding import Floats, quantiles
 from sll_engine.regression.model import AdditiveModel
 from sll_engine.regression.resampling import Counts, DistinctRows
 from sll_engine.regression.sample import TargetSample
@@ -82,7 +82,7 @@ class Prediction:
 class _FoldJob:
     relearner: Relearner
     held_out: Counts
-    studies: Sequence[tuple[TargetSample, Screen | None]]
+    samples: Sequence[tuple[TargetSample, Screen | None]]
 
 
 @one_blas_thread()
@@ -93,15 +93,15 @@ def cross_validate(
     [target] = sll.target_names([target])
     method, rows = checked_method(method, BLANKET_METHODS), DistinctRows.of(sll.data)
     held_out = _folds(rows, folds, seed)
-    studies = [
+    samples = [
         TargetSample(
             rows, target, cases=held_out, seed=seed, by_states=True, most_classes=MOST_CLASSES
         )
     ]
     if sll.data.scale(sll.data.index(target)) and not holds_codes(sll, target):
         by_value = TargetSample(rows, target, cases=held_out, seed=seed)
-        studies += [by_value] * by_value.is_amount
-    states, *amount = _compare(sll, Relearner.of(sll, rows, target, method), held_out, studies)
+        samples += [by_value] * by_value.is_continuous
+    states, *amount = _compare(sll, Relearner.of(sll, rows, target, method), held_out, samples)
     blanket, all_columns, no_columns = (
         Skill(each.accuracy or 0.0, each.log_loss or 0.0)
         for each in (states.blanket, states.all_columns, states.no_columns)
@@ -114,10 +114,10 @@ def compare_on_folds(sll: SLL, relearner: Relearner, seed: int) -> Comparison:
     """Five folds, with the target taken as the kind of column that it is."""
     rows, target = relearner.rows, relearner.target
     held_out = _folds(rows, 5, seed)
-    study = TargetSample(
+    sample = TargetSample(
         rows, target, cases=held_out, seed=seed, by_states=holds_codes(sll, target)
     )
-    return _compare(sll, relearner, held_out, [study])[0]
+    return _compare(sll, relearner, held_out, [sample])[0]
 
 
 def _folds(rows: DistinctRows, folds: int, seed: int) -> Counts:
@@ -129,13 +129,13 @@ def _folds(rows: DistinctRows, folds: int, seed: int) -> Counts:
 
 
 def _compare(
-    sll: SLL, relearner: Relearner, held_out: Counts, studies: Sequence[TargetSample]
+    sll: SLL, relearner: Relearner, held_out: Counts, samples: Sequence[TargetSample]
 ) -> list[Comparison]:
-    used = np.flatnonzero(np.all([study.parts.any(axis=1) for study in studies], axis=0)).tolist()
+    used = np.flatnonzero(np.all([sample.parts.any(axis=1) for sample in samples], axis=0)).tolist()
     if len(used) < 2:
         raise InputError(f"{relearner.target!r} has too few rows for {len(held_out)} folds.")
-    is_wide = len(studies[0].others) > MOST_OTHER_COLUMNS
-    job = _FoldJob(relearner, held_out, [(s, Screen(s) if is_wide else None) for s in studies])
+    is_wide = len(samples[0].others) > MOST_OTHER_COLUMNS
+    job = _FoldJob(relearner, held_out, [(s, Screen(s) if is_wide else None) for s in samples])
     progress, results = sll.progress or Progress(), {}
     progress.start("Folds", len(used))
     for fold, result in engine_of(sll).workers.run(_test_fold, job, used, progress):
@@ -143,43 +143,43 @@ def _compare(
         progress.advance()
     blankets = tuple(results[fold][0] for fold in used)
     comparisons = []
-    for k, study in enumerate(studies):
+    for k, sample in enumerate(samples):
         guesses = np.concatenate([results[fold][1][k] for fold in used], axis=1)
-        folds, rows = np.nonzero(study.parts[used])
-        judged = _judged(study, guesses, study.y[rows], study.parts[used][folds, rows])
+        folds, rows = np.nonzero(sample.parts[used])
+        judged = _judged(sample, guesses, sample.y[rows], sample.parts[used][folds, rows])
         comparisons.append(Comparison(*judged, blankets, MOST_OTHER_COLUMNS if is_wide else None))
     return comparisons
 
 
 @one_blas_thread()
 def _test_fold(job: _FoldJob, fold: int, progress: Progress) -> tuple[frozenset[str], list[Floats]]:
-    """The fold's blanket, and for each study [model, held-out row, output]."""
+    """The fold's blanket, and for each sample [model, held-out row, output]."""
     members = job.relearner.members(job.relearner.rows.cases - job.held_out[fold], fold, progress)
     guesses = []
-    for study, screen in job.studies:
-        train = np.delete(study.parts, fold, axis=0).sum(axis=0)
-        blanket, others = AdditiveModel.on(study, members, progress, train), study.others
+    for sample, screen in job.samples:
+        train = np.delete(sample.parts, fold, axis=0).sum(axis=0)
+        blanket, others = AdditiveModel.on(sample, members, progress, train), sample.others
         if screen:
-            left, half = study.y - blanket.predictions, MOST_OTHER_COLUMNS // 2
+            left, half = sample.y - blanket.predictions, MOST_OTHER_COLUMNS // 2
             others = screen.closest(left, train, half)
-            others += screen.closest(study.y, train, MOST_OTHER_COLUMNS + len(members))
+            others += screen.closest(sample.y, train, MOST_OTHER_COLUMNS + len(members))
         others = [name for name in dict.fromkeys(others) if name not in members]
-        everything = blanket.adding(others[:MOST_OTHER_COLUMNS], brief=True)
-        models = (blanket, everything, AdditiveModel.on(study, (), progress, train))
-        guesses.append(np.array([model.predictions[study.parts[fold] > 0] for model in models]))
+        everything = blanket.adding(others[:MOST_OTHER_COLUMNS], reduced=True)
+        models = (blanket, everything, AdditiveModel.on(sample, (), progress, train))
+        guesses.append(np.array([model.predictions[sample.parts[fold] > 0] for model in models]))
     return members, guesses
 
 
 def _judged(
-    study: TargetSample, guesses: Floats, y: Floats, weights: Floats
+    sample: TargetSample, guesses: Floats, y: Floats, weights: Floats
 ) -> tuple[Performance, Performance, Performance, float]:
     shares = weights / weights.sum()
-    if study.is_amount:
-        misses = np.abs(guesses.clip(study.y.min(), study.y.max()) - y)[:, :, 0]
+    if sample.is_continuous:
+        misses = np.abs(guesses.clip(sample.y.min(), sample.y.max()) - y)[:, :, 0]
         losses = misses**2
-        more = [(float(quantiles(miss, weights, [0.5])[0] * study.spread),) for miss in misses]
+        more = [(float(quantiles(miss, weights, [0.5])[0] * sample.spread),) for miss in misses]
     else:
-        if is_binary := len(study.target.levels) == 2:
+        if is_binary := len(sample.target.levels) == 2:
             guesses, y = np.dstack([1 - guesses, guesses]), np.hstack([1 - y, y])
         losses = -np.log((guesses * y).sum(axis=2))
         right = guesses.argmax(axis=2) == y.argmax(axis=1)

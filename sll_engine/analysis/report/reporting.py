@@ -95,7 +95,7 @@ class Report(Displayed):
     @property
     def outcome(self) -> str | None:
         """Of a target with two states, the one whose chance the trends are about."""
-        labels = self.weighing.study.target.labels
+        labels = self.weighing.sample.target.labels
         return labels[1] if len(labels) == 2 else None
 
     @cached_property
@@ -173,13 +173,13 @@ def weigh_members(sll: SLL, target: str, method: str, seed: int = 0) -> Report:
     [target], method = sll.target_names([target]), checked_method(method, METHODS)
     rows = DistinctRows.of(sll.data)
     dates = [column.name for column in sll.data.columns if column.kind == "dates"]
-    study = TargetSample(rows, target, seed=seed, by_states=holds_codes(sll, target), dates=dates)
-    if study.n_used < LEAST_ROWS:
-        raise InputError(f"{target!r} has {study.n_used} values, and {LEAST_ROWS} are needed.")
-    if len(study.target.levels) == 1:
+    sample = TargetSample(rows, target, seed=seed, by_states=holds_codes(sll, target), dates=dates)
+    if sample.n_used < LEAST_ROWS:
+        raise InputError(f"{target!r} has {sample.n_used} values, and {LEAST_ROWS} are needed.")
+    if len(sample.target.levels) == 1:
         raise InputError(f"{target!r} has only one value, blanks aside: nothing can predict it.")
     around = local_surroundings(sll, target, method=method)
-    weighing = Weighing(study, around, sll.progress or Progress(), engine_of(sll).workers.threads)
+    weighing = Weighing(sample, around, sll.progress or Progress(), engine_of(sll).workers.threads)
     return Report(
         target=target,
         members=weighing.members,

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sll_engine.regression.bases import whitener
-from sll_engine.regression.columns import Floats
+from sll_engine.regression.encoding import Floats
 from sll_engine.regression.model import AdditiveModel
 from sll_engine.regression.screening import Screen
 
@@ -22,27 +22,27 @@ MOST_TRIED = 8
 MOST_MISSES = 2
 
 
-class StandIn(NamedTuple):
+class Surrogate(NamedTuple):
     """`kept` is the share of the member's strength that is left with this column in its place."""
 
     name: str
     kept: float
 
 
-def stand_ins_of(
+def surrogates_of(
     name: str, model: AdditiveModel, without: AdditiveModel, screen: Screen
-) -> tuple[StandIn, ...]:
+) -> tuple[Surrogate, ...]:
     """`without` is the model less that member. Columns like the member are tried in its place."""
-    study = model.study
+    sample = model.sample
     if model.nats_over(without) < LEAST_NATS:
         return ()
-    rest, own = _Rest(model, without.names), study.basis(name).own_brief
+    rest, own = _Rest(model, without.names), sample.basis(name).reduced_features
     if not own.shape[1]:
         return ()
-    near = study.others
+    near = sample.others
     if len(near) > CANDIDATES:
-        near = screen.closest(own, study.weights, CANDIDATES // 2)
-        near += screen.closest(rest.apart(own), study.weights, CANDIDATES // 2)
+        near = screen.closest(own, sample.weights, CANDIDATES // 2)
+        near += screen.closest(rest.apart(own), sample.weights, CANDIDATES // 2)
     likeness = rest.likeness(name, sorted(set(near) - set(model.names)))
     found, misses = [], 0
     for other in sorted(likeness, key=lambda v: -likeness[v])[:MOST_TRIED]:
@@ -50,7 +50,7 @@ def stand_ins_of(
             break
         regained = without.fit.loss - model.swapping(name, other).fit.loss
         if (kept := regained / (without.fit.loss - model.fit.loss)) >= LEAST_KEPT:
-            found.append(StandIn(other, min(kept, 1.0)))
+            found.append(Surrogate(other, min(kept, 1.0)))
         else:
             misses += 1
     return tuple(sorted(found, key=lambda each: (-each.kept, each.name)))
@@ -66,8 +66,8 @@ class _Rest:
     """What is left of a column once some others are accounted for."""
 
     def __init__(self, model: AdditiveModel, given: list[str]) -> None:
-        self._study, self._shares = model.study, model.weights / model.weights.sum()
-        blocks = [model.study.basis(name).own_brief for name in given]
+        self._sample, self._shares = model.sample, model.weights / model.weights.sum()
+        blocks = [model.sample.basis(name).reduced_features for name in given]
         self._given = np.hstack([np.ones((len(self._shares), 1)), *blocks])
         weighted = self._given.T * self._shares
         gram = weighted @ self._given + 1e-6 * np.eye(len(weighted))
@@ -83,9 +83,9 @@ class _Rest:
         return {v: float(np.linalg.norm(c, 2) ** 2) if c.size else 0.0 for v, c in crossed.items()}
 
     def _whitened(self, name: str) -> Floats:
-        basis = self._study.basis(name)
-        brief = basis.own_brief
-        if basis.has_blanks:  # shared blanks make no likeness
+        basis = self._sample.basis(name)
+        brief = basis.reduced_features
+        if basis.has_missing:  # shared blanks make no likeness
             blank = ~basis.column.known
             brief = brief - np.average(brief[~blank], axis=0, weights=self._shares[~blank])
             brief[blank] = 0

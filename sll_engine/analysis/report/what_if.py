@@ -10,7 +10,7 @@ from itertools import combinations
 import numpy as np
 
 from sll_engine.errors import InputError
-from sll_engine.regression.columns import Floats, quantiles
+from sll_engine.regression.encoding import Floats, quantiles
 from sll_engine.regression.model import AdditiveModel
 from sll_engine.tables.dataset import MISSING, unknown_column
 
@@ -39,13 +39,13 @@ class Forecast:
 
 class WhatIf:
     def __init__(self, model: AdditiveModel) -> None:
-        self._model, self._study = model, model.study
-        self.columns = {name: model.study.basis(name).column for name in model.names}
+        self._model, self._sample = model, model.sample
+        self.columns = {name: model.sample.basis(name).column for name in model.names}
 
     @cached_property
     def typical(self) -> dict[str, float]:
         """The real row nearest to each member's median or commonest state."""
-        weights, middle = self._study.weights, {}
+        weights, middle = self._sample.weights, {}
         for name, column in self.columns.items():
             if column.is_ordered:
                 middle[name] = quantiles(column.values, weights, [0.5])[0]
@@ -56,7 +56,7 @@ class WhatIf:
     def row_at(self, share: float, output: int = 0) -> dict[str, float]:
         """A real row, with few blanks, whose prediction is above about that share of them."""
         order = np.argsort(self._model.predictions[:, output], kind="stable")
-        weights = self._study.weights[order]
+        weights = self._sample.weights[order]
         middle = int(np.searchsorted(weights.cumsum(), share * weights.sum()))
         reach = len(order) // 100
         near = order[max(middle - reach, 0) : middle + reach + 1]
@@ -67,9 +67,9 @@ class WhatIf:
         """Values to offer: every state, or real amounts spread over the range, and a blank."""
         column = self.columns[name]
         values = column.levels
-        if column.is_amount:
+        if column.is_continuous:
             values = np.unique(column.values[column.known])
-            ruler = self._study.basis(name).ruler(values)
+            ruler = self._sample.basis(name).position(values)
             marks = np.searchsorted(ruler, np.linspace(ruler[0], ruler[-1], CHOICES))
             values = np.union1d(values[marks.clip(max=len(values) - 1)], self.typical[name])
         return [*values[~np.isnan(values)].tolist(), *[np.nan] * (not column.known.all())]
@@ -84,28 +84,28 @@ class WhatIf:
         return values
 
     def forecast(self, values: Mapping[str, float]) -> Forecast:
-        study, unseen = self._study, self._unseen(values)
+        sample, unseen = self._sample, self._unseen(values)
         guess = self._model.predict(self._model.features_at(values))[0]
-        if not study.is_amount:
-            chances = [1 - guess[0], guess[0]] if len(study.target.levels) == 2 else guess
-            return Forecast(tuple(map(float, chances)), study.target.labels, unseen=unseen)
+        if not sample.is_continuous:
+            chances = [1 - guess[0], guess[0]] if len(sample.target.levels) == 2 else guess
+            return Forecast(tuple(map(float, chances)), sample.target.labels, unseen=unseen)
         # The errors of the rows with the nearest predictions, which carry skew and uneven scatter.
-        fitted, y = self._model.predictions[:, 0], study.target.values
+        fitted, y = self._model.predictions[:, 0], sample.target.values
         rows = np.argsort(np.abs(fitted - guess[0]), kind="stable")[: max(100, len(y) // 8)]
-        widening = 1 / max(1 - self._model.fit.freedom / study.weights.sum(), 0.25)
-        outcomes = guess[0] + widening * (study.y[rows, 0] - fitted[rows])
-        outcomes = (study.center + study.spread * outcomes).clip(y.min(), y.max())
-        weights, edges = study.weights[rows], self._edges
+        widening = 1 / max(1 - self._model.fit.effective_df / sample.weights.sum(), 0.25)
+        outcomes = guess[0] + widening * (sample.y[rows, 0] - fitted[rows])
+        outcomes = (sample.center + sample.spread * outcomes).clip(y.min(), y.max())
+        weights, edges = sample.weights[rows], self._edges
         totals = np.histogram(outcomes.clip(edges[0], edges[-1]), edges, weights=weights)[0]
         low, high = quantiles(outcomes, weights, [0.1, 0.9]).tolist()
-        mean = float(np.clip(study.center + study.spread * guess[0], y.min(), y.max()))
+        mean = float(np.clip(sample.center + sample.spread * guess[0], y.min(), y.max()))
         chances = tuple((totals / totals.sum()).tolist())
         return Forecast(chances, (), tuple(edges.tolist()), mean, (low, high), unseen)
 
     @cached_property
     def _edges(self) -> Floats:
-        target = self._study.target
-        low, high = quantiles(target.values, self._study.weights, [0.002, 0.998])
+        target = self._sample.target
+        low, high = quantiles(target.values, self._sample.weights, [0.002, 0.998])
         if (target.values % 1).any():
             return np.linspace(low, max(high, low + 1e-9), BARS + 1)
         step = np.ceil((high - low + 1) / BARS)  # whole numbers, as many in each bar
@@ -122,11 +122,11 @@ class WhatIf:
             return float(column.levels[column.labels.index(str(value))])
         if isinstance(value, int | float | np.number) and name in self._rulers:
             return float(value)
-        wanted = "a number" if column.is_amount else f"one of {', '.join(column.labels)}"
+        wanted = "a number" if column.is_continuous else f"one of {', '.join(column.labels)}"
         raise InputError(f"{name!r} must be {wanted}, not {value!r}.")
 
     def _unseen(self, values: Mapping[str, float]) -> tuple[str, ...]:
-        weights = self._study.weights
+        weights = self._sample.weights
         near = {name: self._gaps(name, value) <= NEAR for name, value in values.items()}
         for name, value in values.items():
             known = self.columns[name].values
@@ -141,7 +141,7 @@ class WhatIf:
     @cached_property
     def _usual_distance(self) -> float:
         """Nineteen rows in twenty have another this near."""
-        weights, nearest = self._study.weights, []
+        weights, nearest = self._sample.weights, []
         for row in range(min(PROBES, len(weights))):
             distances = self._distances(self._row(row))
             distances[row] = 0 if weights[row] >= 2 else np.inf
@@ -151,7 +151,7 @@ class WhatIf:
 
     def _distances(self, values: Mapping[str, float]) -> Floats:
         squares = (self._gaps(name, value) ** 2 for name, value in values.items())
-        return np.sqrt(sum(squares, np.zeros(len(self._study.weights))))
+        return np.sqrt(sum(squares, np.zeros(len(self._sample.weights))))
 
     def _gaps(self, name: str, value: float) -> Floats:
         """Another state, or a blank against a value, counts as half of the ruler."""
@@ -160,13 +160,13 @@ class WhatIf:
             return np.where(column.known, 0.5, 0.0)
         if name not in self._rulers:
             return np.where(column.values != value, 0.5, 0.0)
-        place = self._study.basis(name).ruler(np.array([value]))
+        place = self._sample.basis(name).position(np.array([value]))
         return np.where(column.known, np.abs(self._rulers[name] - place), 0.5)
 
     @cached_property
     def _rulers(self) -> dict[str, Floats]:
         return {
-            name: self._study.basis(name).ruler(column.values)
+            name: self._sample.basis(name).position(column.values)
             for name, column in self.columns.items()
-            if column.is_amount or (column.is_ordered and len(column.levels) > 2)
+            if column.is_continuous or (column.is_ordered and len(column.levels) > 2)
         }

@@ -12,10 +12,11 @@ from dataclasses import replace
 import numpy as np
 
 from sll_engine.progress import Progress
+from sll_engine.regression.encoding import Floats
 from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.runtime.kernels import Ints
-from sll_engine.scores.mixed.feature_table import FeatureTable, bic_charge, sums_by_block
-from sll_engine.scores.mixed.features import Floats, block_of, most_degree
+from sll_engine.scores.mixed.feature_table import FeatureTable, bic_penalty, sums_by_block
+from sll_engine.scores.mixed.features import block_of, most_degree
 from sll_engine.scores.mixed.moments import pairwise_moments, unit_features, with_blanks_filled
 from sll_engine.tables.dataset import Dataset
 
@@ -42,11 +43,11 @@ class Correlations:
         table = FeatureTable(
             data.names, self.blocks, np.array([b.width for b in self.blocks], np.int64), weights
         )
-        self.rows, self.charge = table.rows, _charge(table.rows)
-        self.plain = np.array([block.plain for block in self.blocks], np.int64)
+        self.rows, self.penalty = table.rows, _charge(table.rows)
+        self.linear_widths = np.array([block.linear_width for block in self.blocks], np.int64)
         self.has_matrix = not is_wide and table.starts[-1] <= MOST_FEATURES_FOR_MATRIX
         if self.has_matrix:
-            self.plain, widths = _supported_widths(table.thinned(ROWS_FOR_CURVES), progress)
+            self.linear_widths, widths = _supported_widths(table.thinned(ROWS_FOR_CURVES), progress)
             table = replace(table, widths=widths)
             self._matrix, self._together = _matrix_of(table, progress)
         else:
@@ -80,12 +81,12 @@ class Correlations:
         products = _rounded(self._features[few] @ self._features[many].T * SHRINK)
         return np.where(few[:, None] == np.arange(len(self._features))[many], 1.0, products)
 
-    def closest_shares(self, columns: Ints, others: Ints) -> Floats:
+    def largest_r_squared(self, columns: Ints, others: Ints) -> Floats:
         """For each of the others, the most of its variance that one of the columns explains."""
-        few, own = self.features(columns, self.plain[columns])
-        many, starts = self.features(others, self.plain[others])
+        few, own = self.features(columns, self.linear_widths[columns])
+        many, starts = self.features(others, self.linear_widths[others])
         squares = sums_by_block(sums_by_block(self.between(few, many) ** 2, starts).T, own)
-        return squares.max(axis=1, initial=0) / np.maximum(self.plain[others], 1)
+        return squares.max(axis=1, initial=0) / np.maximum(self.linear_widths[others], 1)
 
     def inflation(self, v: int, others: Ints) -> Floats:
         """How much too sure a link looks, since some of its rows were blank and filled in."""
@@ -95,7 +96,7 @@ class Correlations:
 
 
 def _charge(rows: float) -> float:
-    return max(bic_charge(rows), LEAST_SHARE * rows)
+    return max(bic_penalty(rows), LEAST_SHARE * rows)
 
 
 def _supported_widths(table: FeatureTable, progress: Progress) -> tuple[Ints, Ints]:
@@ -104,7 +105,10 @@ def _supported_widths(table: FeatureTable, progress: Progress) -> tuple[Ints, In
     Whole numbers whose order accounts for less than half of that are codes for categories, and all
     their features are plain.
     """
-    plain, widths = np.array([block.plain for block in table.blocks], np.int64), table.widths.copy()
+    plain, widths = (
+        np.array([block.linear_width for block in table.blocks], np.int64),
+        table.widths.copy(),
+    )
     if np.array_equal(plain, widths):
         return plain, widths
     moments, charge, sizes = (
@@ -114,7 +118,7 @@ def _supported_widths(table: FeatureTable, progress: Progress) -> tuple[Ints, In
     )
     is_plain = np.arange(table.starts[-1]) < (table.starts[:-1] + plain).repeat(widths)
     for v, (block, span) in enumerate(table.spans()):
-        if block.width == block.plain:
+        if block.width == block.linear_width:
             continue
         # [features - 1, other column]
         explained = sums_by_block(moments.correlations[span] ** 2 * is_plain, table.starts).cumsum(
@@ -132,8 +136,8 @@ def _supported_widths(table: FeatureTable, progress: Progress) -> tuple[Ints, In
 
 def _matrix_of(table: FeatureTable, progress: Progress) -> tuple[Floats, Floats]:
     moments = pairwise_moments(table, progress)
-    has_blanks = table.starts[-1] > 0 and any(block.has_blanks for block in table.blocks)
-    matrix = with_blanks_filled(table, moments, progress) if has_blanks else moments.correlations
+    has_missing = table.starts[-1] > 0 and any(block.has_missing for block in table.blocks)
+    matrix = with_blanks_filled(table, moments, progress) if has_missing else moments.correlations
     matrix = _rounded(matrix * SHRINK)
     for _, span in table.spans():
         matrix[span, span] = np.eye(span.stop - span.start)

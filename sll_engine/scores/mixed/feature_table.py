@@ -12,8 +12,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sll_engine.progress import Progress
+from sll_engine.regression.encoding import Floats
 from sll_engine.runtime.kernels import Ints
-from sll_engine.scores.mixed.features import Block, Floats
+from sll_engine.scores.mixed.features import Block
 
 CHUNK_CELLS = 1 << 19
 SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
@@ -42,7 +43,7 @@ class FeatureTable:
         """The weight of the rows in which each column has a value."""
         every = slice(None)
         return np.array(
-            [self.weights @ b.known(every) if b.has_blanks else self.rows for b in self.blocks]
+            [self.weights @ b.known(every) if b.has_missing else self.rows for b in self.blocks]
         )
 
     def spans(self) -> Iterator[tuple[Block, slice]]:
@@ -79,7 +80,7 @@ class FeatureTable:
         return ((keys ^ keys >> np.uint64(31)) * SCRAMBLE).argsort()
 
 
-def bic_charge(rows: float) -> float:
+def bic_penalty(rows: float) -> float:
     return math.log(max(rows, 3)) / 2
 
 

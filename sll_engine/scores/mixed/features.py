@@ -12,9 +12,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from sll_engine.regression.encoding import Floats
 from sll_engine.tables.dataset import MISSING, Dataset, Scale
 
-Floats = NDArray[np.float64]
 Rows = slice | NDArray[np.intp]
 
 # A column keeps its own values within these bounds, or within three standard errors of normal.
@@ -32,11 +32,11 @@ class Block:
 
     table: Floats
     places: NDArray[np.unsignedinteger]
-    plain: int
+    linear_width: int
     bends: int
     is_category: bool
     may_be_codes: bool
-    has_blanks: bool
+    has_missing: bool
 
     @property
     def width(self) -> int:
@@ -84,10 +84,10 @@ def _of_category(
 def _of_scale(scale: Scale, weights: Floats | None, degree: int) -> Block:
     count = len(scale.levels)
     totals = np.bincount(scale.places, weights, count + 1).astype(float)
-    has_blanks, totals = bool(totals[count]), totals[:count]
+    has_missing, totals = bool(totals[count]), totals[:count]
     seen = int(np.count_nonzero(totals))
     if seen < 2:
-        return Block(np.zeros((0, count + 1)), scale.places, 0, 0, False, False, has_blanks)
+        return Block(np.zeros((0, count + 1)), scale.places, 0, 0, False, False, has_missing)
     table = np.zeros((1, count + 1))
     table[0, :count] = _standardized(scale.levels, totals)
     if scale.may_be_codes and seen <= MOST_CODES:
@@ -95,8 +95,8 @@ def _of_scale(scale: Scale, weights: Floats | None, degree: int) -> Block:
         table = np.pad(table, ((0, seen - 2), (0, 0)))
         ranks = np.linspace(-1, 1, seen)
         table[1:, np.flatnonzero(totals)] = np.polynomial.legendre.legvander(ranks, seen - 1).T[2:]
-        return Block(table, scale.places, 1, 0, False, True, has_blanks)
-    return Block(table, scale.places, 1, min(degree, seen - 1) - 1, False, False, has_blanks)
+        return Block(table, scale.places, 1, 0, False, True, has_missing)
+    return Block(table, scale.places, 1, min(degree, seen - 1) - 1, False, False, has_missing)
 
 
 def _standardized(levels: Floats, totals: Floats) -> Floats:

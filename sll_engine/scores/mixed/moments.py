@@ -13,9 +13,9 @@ from typing import NamedTuple
 import numpy as np
 
 from sll_engine.progress import Progress
-from sll_engine.scores.mixed.blanks import Chunk, maximized
+from sll_engine.regression.encoding import Floats
 from sll_engine.scores.mixed.feature_table import CHUNK_CELLS, FeatureTable
-from sll_engine.scores.mixed.features import Floats
+from sll_engine.scores.mixed.missing import Chunk, maximized
 
 MOST_ROUNDS, ROUND_BUDGET = 12, 2e9  # of filling blanks; in rows times features squared
 
@@ -32,7 +32,7 @@ class Moments(NamedTuple):
 def pairwise_moments(table: FeatureTable, progress: Progress) -> Moments:
     """Each pair of columns, on the rows that have both."""
     count, size = int(table.starts[-1]), len(table.blocks)
-    is_gappy = np.array([block.has_blanks for block in table.blocks])
+    is_gappy = np.array([block.has_missing for block in table.blocks])
     gappy = np.flatnonzero(is_gappy).tolist()
     products, sums = np.zeros((count, count)), np.zeros((count, size))
     together = np.minimum.outer(table.known, table.known)

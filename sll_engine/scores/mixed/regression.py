@@ -11,11 +11,11 @@ from functools import cached_property
 
 import numpy as np
 
+from sll_engine.regression.encoding import Floats
 from sll_engine.regression.likelihoods import linear_gain, logistic_gain, orthonormal, residuals
 from sll_engine.runtime.kernels import Ints
 from sll_engine.scores.mixed.correlations import Correlations
-from sll_engine.scores.mixed.feature_table import FeatureTable, bic_charge
-from sll_engine.scores.mixed.features import Floats
+from sll_engine.scores.mixed.feature_table import FeatureTable, bic_penalty
 
 MOST_ROWS = 20_000
 MOST_WORK = 2e9  # rows times parameters squared; a larger regression is not made
@@ -23,8 +23,8 @@ MOST_WORK = 2e9  # rows times parameters squared; a larger regression is not mad
 
 class Regressions:
     def __init__(self, correlations: Correlations) -> None:
-        self._whole, self._plain = correlations.table, correlations.plain
-        self.charge = bic_charge(min(correlations.rows, MOST_ROWS))  # for a parameter
+        self._whole, self._plain = correlations.table, correlations.linear_widths
+        self.penalty = bic_penalty(min(correlations.rows, MOST_ROWS))  # for a parameter
 
     def gain(self, child: int, given: Sequence[int], parent: int, width: int) -> float:
         """What the parent's first `width` features add to the child's log likelihood.
@@ -37,12 +37,14 @@ class Regressions:
         gain = rows.gain(child, rows.design(given), rows.features(parent)[:width])
         return gain * total / rows.weights.sum() if total else 0.0
 
-    def blank_gain(self, child: int, given: Sequence[int], blanks: Sequence[int], v: int) -> float:
+    def missingness_gain(
+        self, child: int, given: Sequence[int], blanks: Sequence[int], v: int
+    ) -> float:
         """What it adds to know where v is blank, beside `given` and others' `blanks`."""
         rows = self._rows_with(child)
         return rows.gain(child, rows.design(given, blanks), rows.blanks([v]))
 
-    def blank_leads(
+    def missingness_statistics(
         self, child: int, given: Sequence[int], blanks: Sequence[int], others: Sequence[int]
     ) -> Floats:
         """For each of the others, how far its being blank goes with what is left unexplained."""
@@ -53,7 +55,7 @@ class Regressions:
         squares = (((left * rows.weights) @ marks.T) ** 2).sum(axis=0)
         return (squares / (shares * (1 - shares) + 1e-9)).round(6)
 
-    def products(
+    def interactions(
         self, child: int, given: Sequence[int], eligible: Sequence[int]
     ) -> Iterator[tuple[int, int, float]]:
         """Pairs whose product explains what `given` leave, the best first, each with its gain.

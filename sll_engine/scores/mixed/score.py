@@ -16,13 +16,13 @@ from collections.abc import Sequence
 import numpy as np
 
 from sll_engine.progress import Progress
+from sll_engine.regression.encoding import Floats
 from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.runtime.kernels import Ints
 from sll_engine.scores.interface import HOPELESS, Score
+from sll_engine.scores.mixed.cholesky import variances_left
 from sll_engine.scores.mixed.correlations import Correlations
 from sll_engine.scores.mixed.feature_table import sums_by_block
-from sll_engine.scores.mixed.features import Floats
-from sll_engine.scores.mixed.pivots import variances_left
 
 MOST_CELLS_AT_ONCE = 1 << 22
 
@@ -71,7 +71,7 @@ class MixedScore(Score):
         """Bit j of a subset stands for the base's columns from `groups[j]` up to the next."""
         table, size = self.correlations, len(base)
         columns = np.concatenate([base, candidates])
-        widths = (table.widths if table.has_matrix else table.plain)[columns]
+        widths = (table.widths if table.has_matrix else table.linear_widths)[columns]
         features, starts = table.features(columns, widths)
         logs, own = log_variances_left(
             table.between(features[: starts[size]], features),
@@ -85,7 +85,7 @@ class MixedScore(Score):
         ) * widths[:size]
         pairs = np.array([table.inflation(v, columns) for v in base]).reshape(size, len(columns))
         within = ((holds @ np.triu(pairs[:, :size], 1)) * holds).sum(axis=1)
-        charges = table.charge * (within[:, None] + holds @ pairs[:, size:] * widths[size:])
+        charges = table.penalty * (within[:, None] + holds @ pairs[:, size:] * widths[size:])
         units = np.rint(np.maximum((fits - charges) * self.units_per_nat, HOPELESS / 64))
         # With a feature for every other row, chance alone fits too well.
         is_too_large = 2 * (holds.sum(axis=1)[:, None] + widths[size:]) > table.rows + 2

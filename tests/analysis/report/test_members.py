@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.special import expit, softmax
-from sll_engine.analysis.predictor import study as studies
 
 from sll_engine import Blanket, InputError, Progress, read_table
 from sll_engine.analysis.blanket_roles import Surroundings
 from sll_engine.analysis.report.curves import curve_of
 from sll_engine.analysis.report.members import Weighing
 from sll_engine.analysis.report.what_if import WhatIf
+from sll_engine.regression import sample as samples
 from sll_engine.regression.model import AdditiveModel
 from sll_engine.regression.resampling import DistinctRows
 from sll_engine.regression.sample import TargetSample
@@ -23,14 +23,14 @@ def _one_thread():
         yield
 
 
-def study_of(frame, **options):
+def sample_of(frame, **options):
     return TargetSample(DistinctRows.of(read_table(frame, **options)), "y")
 
 
 def weigh(frame, members):
     members, none = frozenset(members), frozenset()
     around = Surroundings(Blanket("y", members, none), members, none)
-    return Weighing(study_of(frame), around, Progress())
+    return Weighing(sample_of(frame), around, Progress())
 
 
 def normals(names, rows=2000, seed=0):
@@ -135,7 +135,7 @@ def test_bands_cover_the_truth_about_95_times_in_100(kind):
             f["y"] = (draw < truth)[:, 0]
         else:
             f["y"] = np.array(list("pqr"))[(draw > truth.cumsum(axis=1)).sum(axis=1)]
-        curve = curve_of(AdditiveModel.on(study_of(f), "ab", Progress()), "a")
+        curve = curve_of(AdditiveModel.on(sample_of(f), "ab", Progress()), "a")
         expected = np.array([mean(np.full(800, at), b).mean(axis=0) for at in curve.at])
         covered.append((curve.low <= expected) & (expected <= curve.high))
     assert 0.91 < np.mean(covered) < 0.99
@@ -146,19 +146,19 @@ def test_counts_weigh_as_the_rows_that_they_stand_for():
     f["y"], f["n"] = f.a + rng.normal(size=300) > 0, rng.integers(1, 5, 300)
     repeated = f.loc[f.index.repeat(f.n)].drop(columns="n")
     first, second = (
-        curve_of(AdditiveModel.on(study, "ab", Progress()), "a")
-        for study in (study_of(f, weights="n"), study_of(repeated))
+        curve_of(AdditiveModel.on(sample, "ab", Progress()), "a")
+        for sample in (sample_of(f, weights="n"), sample_of(repeated))
     )
     assert first.high == pytest.approx(second.high)
 
 
 def test_thinning_a_long_table_keeps_a_rare_state_and_its_share(monkeypatch):
-    monkeypatch.setattr(studies, "MOST_ROWS", 1000)
+    monkeypatch.setattr(samples, "MOST_ROWS", 1000)
     f, rng = normals("a", 20_000)
     f["y"] = rng.random(20_000) < expit(f.a - 5)
-    study = study_of(f)
-    assert (study.y.sum(), study.n_used) == (f.y.sum(), pytest.approx(1000, rel=0.1))
-    assert np.average(study.y[:, 0], weights=study.weights) == pytest.approx(f.y.mean(), rel=0.15)
+    sample = sample_of(f)
+    assert (sample.y.sum(), sample.n_used) == (f.y.sum(), pytest.approx(1000, rel=0.1))
+    assert np.average(sample.y[:, 0], weights=sample.weights) == pytest.approx(f.y.mean(), rel=0.15)
 
 
 def test_a_forecast_has_the_true_mean_and_spread_and_warns_where_no_rows_are():
@@ -166,7 +166,7 @@ def test_a_forecast_has_the_true_mean_and_spread_and_warns_where_no_rows_are():
     f["b"] = f.a + 0.3 * f.b
     f["kind"] = rng.choice(["p", "q"], 4000)
     f["y"] = 2 * f.a + f.b + (f.kind == "q") + rng.normal(size=4000) * np.where(f.a > 0, 2, 0.5)
-    what_if = WhatIf(AdditiveModel.on(study_of(f), ["a", "b", "kind"], Progress()))
+    what_if = WhatIf(AdditiveModel.on(sample_of(f), ["a", "b", "kind"], Progress()))
 
     def forecast(**values):
         return what_if.forecast(what_if.coded(values))

@@ -30,12 +30,12 @@ from sll_engine.regression.sample import TargetSample
 @pytest.mark.parametrize("target", ["Disease", "Sick"])
 def test_the_classifier_equals_scikit_learns_under_the_same_prior(target):
     data = load_network("child").sample(600, seed=0)
-    study = TargetSample(DistinctRows.of(data), target)
-    model = AdditiveModel.on(study, ["Age", "LVH", "ChestXray", "LowerBodyO2"], Progress())
-    scaled = model.features() * np.sqrt(model.fit.variances)
+    sample = TargetSample(DistinctRows.of(data), target)
+    model = AdditiveModel.on(sample, ["Age", "LVH", "ChestXray", "LowerBodyO2"], Progress())
+    scaled = model.features() * np.sqrt(model.fit.prior_variances)
     peer = LogisticRegression(tol=1e-9, max_iter=5000, fit_intercept=False)
-    peer.fit(scaled, study.target.values, study.weights)
-    theirs = peer.predict_proba(scaled)[:, -study.y.shape[1] :]
+    peer.fit(scaled, sample.target.values, sample.weights)
+    theirs = peer.predict_proba(scaled)[:, -sample.y.shape[1] :]
     assert model.predictions == pytest.approx(theirs, abs=0.01)
 
 

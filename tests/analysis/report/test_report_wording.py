@@ -12,7 +12,7 @@ from sll_engine.analysis.blanket_roles import Surroundings
 from sll_engine.analysis.report import reporting
 from sll_engine.analysis.report.curves import Curve
 from sll_engine.analysis.report.members import Member
-from sll_engine.regression.columns import EncodedColumn
+from sll_engine.regression.encoding import EncodedColumn
 from sll_ui.report import headline, parts, sentences
 
 

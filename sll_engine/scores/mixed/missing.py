@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import NDArray
 
+from sll_engine.regression.encoding import Floats
 from sll_engine.runtime.kernels import kernel
-from sll_engine.scores.mixed.features import Floats
 
 # Features by row, which of them are known, and the rows' weights.
 Chunk = tuple[Floats, NDArray[np.bool_], Floats]

@@ -38,7 +38,7 @@ class EncodedColumn:
     is_date: bool = False
 
     @property
-    def is_amount(self) -> bool:
+    def is_continuous(self) -> bool:
         return not self.labels
 
     @property
@@ -55,7 +55,7 @@ class EncodedColumn:
         order = np.argsort(-totals, kind="stable")
         return self.levels[order[totals[order] >= least]]
 
-    def as_amount(self) -> EncodedColumn:
+    def as_continuous(self) -> EncodedColumn:
         return replace(self, levels=np.empty(0), labels=())
 
 
@@ -115,7 +115,7 @@ def quantiles(values: Floats, weights: Floats, shares: Floats | list[float]) -> 
     return values[known][order][places.clip(max=len(order) - 1)]
 
 
-def fences(values: Floats, weights: Floats) -> tuple[float, float]:
+def winsorizing_bounds(values: Floats, weights: Floats) -> tuple[float, float]:
     """The bounds to which wild values are pulled in, so that one slip cannot decide a fit."""
     tail = max(0.01, min(1.5 / max(weights.sum(), 1), 0.1))
     least, low, high, most = quantiles(values, weights, [0, tail, 1 - tail, 1]).tolist()

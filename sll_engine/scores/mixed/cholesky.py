@@ -6,8 +6,8 @@ import math
 
 import numpy as np
 
+from sll_engine.regression.encoding import Floats
 from sll_engine.runtime.kernels import Ints, kernel, lowest_bit
-from sll_engine.scores.mixed.features import Floats
 
 LEAST_VARIANCE = 1e-12
 WIDEST_BLOCK = 32
