@@ -10,7 +10,7 @@ import streamlit as st
 
 from sll_engine import InputError
 from sll_engine.tables import MAX_BINS, ColumnReport, ReadOptions
-from sll_ui.data.reading import BINNINGS, reread
+from sll_ui.data.reading import BINNINGS
 from sll_ui.shell.controls import pick
 from sll_ui.shell.text import say
 from sll_ui.shell.workspace import Workspace
@@ -95,7 +95,7 @@ def _column_form(space: Workspace, column: ColumnReport) -> None:
     )
     if st.button("Apply"):
         try:
-            reread(space, space.snapshot(), **options.for_column(name, **own).to_dict())
+            space.reread(**options.for_column(name, **own).to_dict())
         except InputError as error:
             say(str(error), "error")
         else:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -25,13 +24,6 @@ SKIPPED = {
 }
 
 
-def reread(space: Workspace, work: Work, **changes: Any) -> None:
-    options = replace(work.options, **changes)
-    if options.transpose != work.options.transpose:
-        options = options.without_columns()
-    space.opening = replace(work, options=options)
-
-
 def preview(space: Workspace) -> None:
     data = space.data
     shown = slice(MOST_COLUMNS_PREVIEWED)
@@ -51,7 +43,7 @@ def file_options(space: Workspace, work: Work, file: FileReport | None, key: str
     def option(name: str) -> dict[str, Any]:
         value = getattr(work.options, name)
         shown = list(value) if isinstance(value, tuple) else value
-        return bound(f"{key}.{name}", shown, lambda new: reread(space, work, **{name: new}))
+        return bound(f"{key}.{name}", shown, lambda new: space.reread(work, **{name: new}))
 
     def guess(label: str, name: str, titles: dict[Any, str], **more: Any) -> None:
         found, own = getattr(file, name, None), getattr(work.options, name)
@@ -94,7 +86,7 @@ def file_options(space: Workspace, work: Work, file: FileReport | None, key: str
             st.number_input(label, 0, value=None, placeholder=hint, **option(name))
         st.toggle("Each row is a variable", **option("transpose"), help="As in gene tables")
         if work.options.names:
-            afresh = partial(reread, space, work, **work.options.without_columns().to_dict())
+            afresh = partial(space.reread, work, **work.options.without_columns().to_dict())
             st.button("Name the columns as the file does", key=f"{key}.names", on_click=afresh)
     markers = list(dict.fromkeys([*ReadOptions().missing, *work.options.missing]))
     st.multiselect(

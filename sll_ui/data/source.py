@@ -8,7 +8,6 @@ import streamlit as st
 
 from sll_engine.data import SAMPLES
 from sll_engine.settings import binning_note
-from sll_ui.data.reading import reread
 from sll_ui.shell.controls import bound, uploader
 from sll_ui.shell.navigation import go_to
 from sll_ui.shell.screen import target_picker
@@ -77,5 +76,5 @@ def summary(space: Workspace) -> None:
     if data.file and data.file.suggestions:
         with st.container(horizontal=True):
             for k, offer in enumerate(data.file.suggestions):
-                follow = partial(reread, space, space.snapshot(), **offer.changes)
+                follow = partial(space.reread, **offer.changes)
                 st.button(offer.label, key=f"suggestion {k}", on_click=follow)

@@ -10,7 +10,7 @@ import streamlit as st
 from sll_engine.settings import Settings
 from sll_ui.report.figures import and_list
 from sll_ui.shell.background import learned
-from sll_ui.shell.controls import remember, remembered, viewed
+from sll_ui.shell.controls import asked, release, remember, remembered, viewed
 from sll_ui.shell.navigation import go_to
 from sll_ui.shell.text import literal, say
 from sll_ui.shell.workspace import Workspace
@@ -81,7 +81,7 @@ def difference_line(space: Workspace, learner: Learner, target: str, members: li
     is_paper = learner.choice == "sll"
     rival, data = learner_of(space, "recommended" if is_paper else "sll"), space.data
     is_large = len(data.names) > MOST_COLUMNS_UNASKED or data.codes.size > MOST_CELLS_UNASKED
-    if is_large and not is_paper and not _asked("Compare with the paper's SLL", space, target):
+    if is_large and not is_paper and not asked("Compare with the paper's SLL", target, "tertiary"):
         return
     blanket = rival.run(
         "Running the other learner",
@@ -102,8 +102,7 @@ def difference_line(space: Workspace, learner: Learner, target: str, members: li
     if changes:
         chosen = viewed("why.other", "")
         name = chosen if chosen in lacks + adds else (lacks + adds)[0]
-        if _asked(f"Watch SLL decide on {literal(name)} →", space, target):
-            _watch_decision(space, target, name)
+        _watch_decision(space, target, name)
 
 
 def watch_call(space: Workspace, target: str, call: int) -> None:
@@ -114,17 +113,11 @@ def watch_call(space: Workspace, target: str, call: int) -> None:
 
 
 def _watch_decision(space: Workspace, target: str, name: str) -> None:
+    label = f"Watch SLL decide on {literal(name)} →"
+    if not asked(label, target, "tertiary"):
+        return
     why = learned("Finding the call", (target, name), lambda sll: sll.explain(target, name))
     if why is not None and why.call is not None:
-        st.session_state.pop("neighborhood asks")
+        release(label)
         watch_call(space, target, why.call)
         st.rerun()
-
-
-def _asked(label: str, space: Workspace, target: str) -> bool:
-    """A link-like button that stays pressed while the table, the settings and the target stay."""
-    asks, request = st.session_state.setdefault("neighborhood asks", set()), (label, target)
-    whole = (space.edition, space.settings, request)
-    if whole not in asks:
-        st.button(label, type="tertiary", on_click=asks.add, args=[whole])
-    return whole in asks

@@ -17,10 +17,9 @@ from sll_engine.formats import spreadsheet_csv
 from sll_engine.results import Blanket
 from sll_engine.settings import Settings
 from sll_ui.shell.background import learned, learned_in_parts
-from sll_ui.shell.controls import number, remembered
+from sll_ui.shell.controls import asked, number, remembered
 from sll_ui.shell.take_away import download
 from sll_ui.shell.text import say
-from sll_ui.shell.workspace import workspace
 
 if TYPE_CHECKING:
     from sll_engine import SLL
@@ -53,7 +52,7 @@ def bootstrap_panel(
             width=300,
             **remembered("bootstrap.least", 30, range(101).__contains__),
         )
-        is_asked = _asked("Run the bootstrap", (key, repeats, seed, settings))
+        is_asked = asked("Run the bootstrap", (key, repeats, seed, settings))
     if not is_asked:
         return None
 
@@ -79,7 +78,7 @@ def sensitivity_panel(target: str) -> None:
         f"member of the blanket of {target} that holds across a whole row does not hang on them.",
         "quiet",
     )
-    if _asked("Try other orders and sample sizes", target):
+    if asked("Try other orders and sample sizes", target):
         left, right = st.columns(2)
         with left:
             say("By order of candidates")
@@ -93,21 +92,6 @@ def sensitivity_panel(target: str) -> None:
                     "Trying other sample sizes", target, lambda sll: blankets_by_ess(sll, target)
                 )
             )
-
-
-def _asked(label: str, request: Hashable) -> bool:
-    """A button that stays pressed for as long as the table, the settings and the request stay."""
-    space = workspace()
-    whole = (space.edition, space.settings, request)
-    is_asked: bool = st.session_state.get(f"asked {label}") == whole
-    if not is_asked:
-        st.button(
-            label,
-            type="primary",
-            on_click=st.session_state.update,
-            args=[{f"asked {label}": whole}],
-        )
-    return is_asked
 
 
 def _shares(result: NetworkConfidence, least: int) -> pd.DataFrame:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from typing import Any, Literal
 
 import streamlit as st
 from streamlit.runtime.scriptrunner import get_script_run_ctx
@@ -72,6 +72,21 @@ def toggle(label: str, name: str, default: bool = False, **more: Any) -> bool:
 def number(label: str, name: str, default: int, low: int, high: int, **more: Any) -> int:
     keywords = remembered(name, default, lambda value: low <= value <= high)
     return int(st.number_input(label, low, high, **keywords, **more))
+
+
+def asked(label: str, request: Hashable, type: Literal["primary", "tertiary"] = "primary") -> bool:
+    """A button that stays pressed for as long as the table, the settings and the request stay."""
+    space, key = workspace(), f"asked {label}"
+    whole = (space.edition, space.settings, request)
+    is_asked: bool = st.session_state.get(key) == whole
+    if not is_asked:
+        st.button(label, type=type, on_click=st.session_state.update, args=[{key: whole}])
+    return is_asked
+
+
+def release(label: str) -> None:
+    """Undo the press of an `asked` button."""
+    del st.session_state[f"asked {label}"]
 
 
 def uploader(label: str, name: str, take: Callable[[str, bytes], object], **more: Any) -> None:

@@ -17,7 +17,9 @@ from sll_ui.shell.navigation import enter_through_app, next_screen, script_of
 from sll_ui.shell.settings_form import settings_form
 from sll_ui.shell.shelf import MOST_DAYS
 from sll_ui.shell.text import literal, say
-from sll_ui.shell.workspace import FIRST_SAMPLE, Workspace, read_work, workspace
+from sll_ui.shell.workspace import FIRST_SAMPLE, Workspace, workspace
+
+MOST_COLUMNS_OFFERED = 100
 
 
 def open_screen(screen: str) -> Workspace:
@@ -84,10 +86,24 @@ def target_picker(space: Workspace, **look: Any) -> None:
 
 
 def require_targets(space: Workspace) -> tuple[str, ...]:
-    if not space.targets:
-        say("Choose a target above: the column that you want to explain or predict.", "info")
-        st.stop()
-    return space.targets
+    """With no target, the page offers the columns and ends."""
+    if space.targets:
+        return space.targets
+    names = space.data.names
+    with st.container(key="column"):
+        st.space("medium")
+        say("Which column do you want to explain or predict?", "heading")
+        st.pills(
+            "Columns",
+            names[:MOST_COLUMNS_OFFERED],
+            format_func=literal,
+            wrap=True,
+            label_visibility="collapsed",
+            **bound("offered-targets", None, lambda name: space.change(targets=(name,))),
+        )
+        if len(names) > MOST_COLUMNS_OFFERED:
+            say(f"The box above searches all {len(names):,} columns.", "quiet")
+    st.stop()
 
 
 def _run_on_reconnecting() -> None:
@@ -121,7 +137,7 @@ def _read_waiting_file(space: Workspace) -> None:
         space.jobs,
         "Reading the table",
         work,
-        lambda job: read_work(work, job.progress),
+        lambda job: work.read(job.progress),
         keep=1,
         on_error=refuse,
     )

@@ -16,7 +16,7 @@ from typing import TYPE_CHECKING, Any
 import networkx as nx
 import streamlit as st
 
-from sll_engine import InputError, Knowledge, Progress
+from sll_engine import InputError, Knowledge
 from sll_engine.data import SAMPLES
 from sll_engine.formats import EXTENSION, Work, open_work
 from sll_engine.settings import Settings
@@ -67,11 +67,11 @@ class Workspace:
 
     def open_sample(self, sample_id: str) -> None:
         work = _sample_work(sample_id)
-        self.adopt(work, read_work(work))
+        self.adopt(work, work.read())
 
     def open_network(self, recipe: str) -> None:
         work = built_work(recipe)
-        self.adopt(work, read_work(work))
+        self.adopt(work, work.read())
 
     def offer_sample(self, sample_id: str) -> None:
         """A screen's own best sample, unless the user has chosen a table or worked on this one.
@@ -81,7 +81,7 @@ class Workspace:
         if self.is_chosen or self.opening or self.refused or self.sample_id == sample_id:
             return
         work = replace(_sample_work(sample_id), view=self.view)
-        self.adopt(work, read_work(work))
+        self.adopt(work, work.read())
         self.is_chosen = False
 
     def keep_table(self) -> None:
@@ -158,6 +158,14 @@ class Workspace:
         if any(getattr(self.work, name) != value for name, value in changes.items()):
             self.keep_table()
             self.work = replace(self.work, **changes)
+
+    def reread(self, work: Work | None = None, /, **changes: Any) -> None:
+        """Read the open table again, or that of `work`, with these reading options changed."""
+        work = work or self.snapshot()
+        options = replace(work.options, **changes)
+        if options.transpose != work.options.transpose:
+            options = options.without_columns()
+        self.opening = replace(work, options=options)
 
     def snapshot(self) -> Work:
         return replace(self.work, view=dict(self.view))
@@ -236,10 +244,6 @@ def workspace() -> Workspace:
                 space.messages.append(f"{path} cannot be read: {error.strerror}.")
     current: Workspace = st.session_state["workspace"]
     return current
-
-
-def read_work(work: Work, progress: Progress | None = None) -> Dataset:
-    return work.read(progress)
 
 
 @cache

@@ -6,7 +6,7 @@ from sll_engine import SLL, Cancelled, read_table, sample_path
 from sll_engine.formats.saved_work import Work
 from sll_ui.shell import jobs
 from sll_ui.shell.jobs import Job, Jobs
-from sll_ui.shell.workspace import Workspace, read_work
+from sll_ui.shell.workspace import Workspace
 
 
 def until_cancelled(job):
@@ -59,7 +59,7 @@ def test_thirty_tabs_at_once_each_get_their_own_answer():
     ]
     for space, table in zip(spaces, tables, strict=True):
         work = Work("upload.csv", table)
-        space.adopt(work, read_work(work))
+        space.adopt(work, work.read())
         learner = space.learner_maker(space.settings)
         running.append(
             space.jobs.get(
