@@ -35,6 +35,7 @@ with st.container(key="column"):
 
     with st.expander("Settings"):
         settings_form(space.work.settings, lambda settings: space.change(settings=settings))
+        source.score_notes(space)
     with st.expander("Prior knowledge: required arcs, forbidden arcs and tiers"):
         knowledge_form(space)
     with st.expander("True graph"):

@@ -12,16 +12,11 @@ from sll_engine import InputError
 from sll_engine.tables import MAX_BINS, ColumnReport, ReadOptions
 from sll_ui.data.reading import BINNINGS
 from sll_ui.shell.controls import pick
+from sll_ui.shell.table_forms import KIND_TITLES, order_field
 from sll_ui.shell.text import say
 from sll_ui.shell.workspace import Workspace
 
-TREATMENTS = {
-    "auto": "As the reader decides",
-    "amount": "An amount",
-    "ordered": "Ordered answers",
-    "category": "Categories, in no order",
-    "skip": "Set aside",
-}
+TREATMENTS = {"auto": "As the reader decides", **KIND_TITLES, "skip": "Set aside"}
 CUTTINGS = {
     "auto": "As the reader decides",
     "count": "A number of bins",
@@ -29,7 +24,6 @@ CUTTINGS = {
     "cuts": "My own cut points",
 }
 MOST_BARS = 30
-MOST_TO_ORDER = 60
 
 
 def column_table(space: Workspace) -> None:
@@ -72,10 +66,8 @@ def _states_text(column: ColumnReport) -> str:
 def _column_form(space: Workspace, column: ColumnReport) -> None:
     name, options = column.name, space.work.options
     before = options.of_column(name)
-    key, current = (
-        f"column {space.edition} {name}",
-        "skip" if before.skip else before.kind or "auto",
-    )
+    key = f"column {space.edition} {name}"
+    current = "skip" if before.skip else before.kind or "auto"
     if column.description:
         say(column.description, "quiet")
     offered = [how for how in TREATMENTS if how != "amount" or column.can_bin or how == current]
@@ -86,7 +78,7 @@ def _column_form(space: Workspace, column: ColumnReport) -> None:
     if treatment not in ("auto", "skip"):
         own["kinds"] = treatment
     if treatment == "ordered" and not column.is_binned:
-        own["orders"] = _order_field(column, key)
+        own["orders"] = order_field(column, key)
     if treatment in ("auto", "amount") and column.can_bin:
         own["binned"] = _bin_fields(options, name, key)
     own["missing_in"] = _missing_field(column, options, key)
@@ -100,22 +92,6 @@ def _column_form(space: Workspace, column: ColumnReport) -> None:
             say(str(error), "error")
         else:
             st.rerun()
-
-
-def _order_field(column: ColumnReport, key: str) -> list[str] | None:
-    states = [state for state in column.states if state != "(missing)"]
-    if not 2 < len(states) <= MOST_TO_ORDER:
-        return None
-    order = st.multiselect(
-        "From low to high",
-        states,
-        column.order,
-        placeholder="Pick the lowest first",
-        help="A value that you leave out has no rank. With none picked, the listed order holds.",
-        wrap=True,
-        key=f"{key} order",
-    )
-    return order or None
 
 
 def _missing_field(column: ColumnReport, options: ReadOptions, key: str) -> Sequence[str] | None:

@@ -2,17 +2,28 @@
 
 from __future__ import annotations
 
-from functools import partial
+from typing import Any
 
 import streamlit as st
 
 from sll_engine.data import SAMPLES
+from sll_engine.notes import code_of
 from sll_engine.settings import binning_note
 from sll_ui.shell.controls import bound, uploader
 from sll_ui.shell.navigation import go_to
 from sll_ui.shell.screen import target_picker
-from sll_ui.shell.text import counted, say
+from sll_ui.shell.table_forms import suggestion_buttons
+from sll_ui.shell.text import counted, literal, say
 from sll_ui.shell.workspace import Workspace
+
+OWN_TABLE = "own table"
+NEXT_STEPS = {
+    "learn": "New to this? Take the lessons",
+    "step": "Step through SLL",
+    "neighborhood": "See what it depends on",
+    "compare": "See the whole network",
+}
+ON_COUNTED_SCORES = ("few rows", "lopsided bin")  # codes of the reader's notes
 
 
 def introduction() -> None:
@@ -26,19 +37,22 @@ def introduction() -> None:
 
 
 def choose_table(space: Workspace) -> None:
+    def choose(chosen: str | None) -> None:
+        if chosen in SAMPLES:
+            space.open_sample(chosen)
+        else:
+            space.keep_table()
+
     say("1. Choose a table", "heading")
-    keywords = bound(
-        "sample",
-        space.sample_id,
-        lambda chosen: space.open_sample(chosen) if chosen else space.keep_table(),
-    )
+    titles = {} if space.sample_id else {OWN_TABLE: literal(space.title)}
+    titles |= {sample.id: sample.title for sample in SAMPLES.values()}
     st.pills(
-        "Samples",
-        list(SAMPLES),
-        format_func=lambda id: SAMPLES[id].title,
+        "Tables",
+        list(titles),
+        format_func=titles.__getitem__,
         wrap=True,
         label_visibility="collapsed",
-        **keywords,
+        **bound("sample", space.sample_id or OWN_TABLE, choose),
     )
     uploader(
         "Or your own: CSV, Excel, SPSS, Stata and more, or saved work. It stays on this machine.",
@@ -48,18 +62,14 @@ def choose_table(space: Workspace) -> None:
 
 
 def choose_targets(space: Workspace) -> None:
-    say("2. Pick one target or several", "heading")
+    say("2. Pick the column to explain, or several", "heading")
     target_picker(space, label_visibility="collapsed")
     say("3. Explore", "heading")
+    first = "neighborhood" if space.truth is None else None  # a real table is here for the answer
     with st.container(horizontal=True):
-        for screen, label in (
-            ("learn", "New to this? Take the lessons"),
-            ("step", "Step through SLL"),
-            ("neighborhood", "See the blanket"),
-            ("compare", "See the whole network"),
-        ):
-            disabled = not space.targets and screen in ("step", "neighborhood")
-            st.button(label, on_click=go_to, args=[screen], disabled=disabled)
+        for screen in sorted(NEXT_STEPS, key=lambda screen: screen != first):
+            kind: Any = "primary" if screen == first else "secondary"
+            st.button(NEXT_STEPS[screen], type=kind, on_click=go_to, args=[screen])
 
 
 def summary(space: Workspace) -> None:
@@ -68,13 +78,16 @@ def summary(space: Workspace) -> None:
     say(f"{space.title}: {size}", "heading")
     if space.sample_id:
         say(f"{SAMPLES[space.sample_id].sentence} {SAMPLES[space.sample_id].credit}", "quiet")
-    how = "it is on Neighborhood, and for the other screens the score is under Settings"
-    notes = [*data.notes, *filter(None, [binning_note(data, space.settings.score, how)])]
+    notes = [note for note in data.notes if code_of(note) not in ON_COUNTED_SCORES]
     if notes:
         with st.container(height=250 if len(notes) > 9 else "content", border=False):
             say("\n".join(f"• {note}" for note in notes), "info")
-    if data.file and data.file.suggestions:
-        with st.container(horizontal=True):
-            for k, offer in enumerate(data.file.suggestions):
-                follow = partial(space.reread, **offer.changes)
-                st.button(offer.label, key=f"suggestion {k}", on_click=follow)
+    suggestion_buttons(space, data.file.suggestions if data.file else ())
+
+
+def score_notes(space: Workspace) -> None:
+    """What bears only on the scores that count states, said where the score is chosen."""
+    how = "it is on Neighborhood, and on the other screens the Mixed score does the same"
+    notes = [note for note in space.data.notes if code_of(note) in ON_COUNTED_SCORES]
+    for note in filter(None, [binning_note(space.data, space.settings.score, how), *notes]):
+        say(note, "quiet")

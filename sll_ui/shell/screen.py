@@ -26,7 +26,7 @@ def open_screen(screen: str) -> Workspace:
     enter_through_app(screen)
     space = workspace()
     if wanted := next_screen():
-        if wanted != "learn":  # a button such as "See the blanket" speaks of the table on show
+        if wanted != "learn":  # a button such as "Step through SLL" speaks of the table on show
             space.keep_table()
         st.switch_page(script_of(wanted))
     keep_history_short()
@@ -87,8 +87,13 @@ def target_picker(space: Workspace, **look: Any) -> None:
 
 def require_targets(space: Workspace) -> tuple[str, ...]:
     """With no target, the page offers the columns and ends."""
-    if space.targets:
-        return space.targets
+    if not space.targets:
+        _offer_columns(space)
+        st.stop()
+    return space.targets
+
+
+def _offer_columns(space: Workspace) -> None:
     names = space.data.names
     with st.container(key="column"):
         st.space("medium")
@@ -103,7 +108,6 @@ def require_targets(space: Workspace) -> tuple[str, ...]:
         )
         if len(names) > MOST_COLUMNS_OFFERED:
             say(f"The box above searches all {len(names):,} columns.", "quiet")
-    st.stop()
 
 
 def _run_on_reconnecting() -> None:

@@ -1,4 +1,4 @@
-from running import labeled, text_of, visit
+from running import labeled, open_file, text_of, visit
 
 from sll_engine import Knowledge
 
@@ -58,7 +58,11 @@ def test_contradictory_knowledge_is_refused_and_the_rest_kept(app):
     )
 
 
-def test_the_note_on_bins_points_to_a_screen_and_not_to_a_flag(app):
-    app.session_state["workspace"].open_sample("penguins")
-    text = text_of(visit(app, "data"))
-    assert "as amounts: it is on Neighborhood" in text and "--recommended" not in text
+def test_an_upload_is_the_chosen_table_and_notes_on_bins_wait_beside_the_score(app):
+    rows = "".join(f"{k % 2},{k * 37 % 101 / 7}\n" for k in range(60))
+    open_file(app, "mine.csv", f"ill,dose\n{rows}".encode())
+    tables = labeled(app.pills, "Tables")
+    assert (tables.value, tables.options[0]) == ("own table", "` mine.csv `")
+    assert labeled(app.button, "See what it depends on").proto.type == "primary"
+    assert text_of(app).count("BDeu") == 1
+    assert "as amounts: it is on Neighborhood" in text_of(labeled(app.expander, "Settings"))

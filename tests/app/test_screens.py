@@ -6,7 +6,7 @@ import weakref
 from dataclasses import replace
 
 import pytest
-from running import APP, open_file, text_of, visit
+from running import APP, labeled, open_file, text_of, visit
 from streamlit.testing.v1 import AppTest
 
 from sll_engine import Knowledge, sample_path
@@ -92,3 +92,10 @@ def test_a_replaced_table_is_freed_at_once(app, monkeypatch):
     table = weakref.ref(space.data)
     space.open_sample("asia")
     assert table() is None
+
+
+@pytest.mark.parametrize("screen", ["step", "neighborhood"])
+def test_with_no_target_the_columns_are_offered(app, screen):
+    space = open_file(app, "tiny.csv", b"a,b\n" + b"x,u\ny,v\n" * 20)
+    labeled(visit(app, screen).pills, "Columns").set_value("b").run()
+    assert space.targets == ("b",) and not app.exception

@@ -35,7 +35,7 @@ def open_table(page, app, name, content, target):
     expect(page.get_by_role("heading", name=f"{name}:")).to_be_visible()
     choose(page, "Targets", target)
     page.keyboard.press("Escape")
-    expect(button(page, "Step through SLL")).to_be_enabled()
+    settle(page)
 
 
 def choose(page, label, option):
