@@ -74,7 +74,7 @@ class Engine:
         )
         self._networks: dict[str, Network] = {}
         self._local_networks: dict[int, LocalNetwork] = {}
-        self._model = cache(partial(_model_of, self.scores, settings.max_parents, threads))
+        self._model = cache(partial(_model_of, self.scores, settings, threads))
 
     @property
     def design(self) -> Design:
@@ -248,9 +248,8 @@ class Engine:
         return ranks
 
 
-def _model_of(scores: TableScores, max_parents: int, threads: int) -> FamilyScorer:
+def _model_of(scores: TableScores, settings: Settings, threads: int) -> FamilyScorer:
     if scores.name != "mixed":
-        return CountedModel(scores.counted, max_parents, threads)
-    # The paper's limit is there because counts cannot bear more parents. Correlations can.
-    is_papers = max_parents == Settings.max_parents
-    return MixedModel(scores.correlations, MixedModel.most_candidates if is_papers else max_parents)
+        return CountedModel(scores.counted, int(settings.max_parents), threads)
+    most_parents = settings.max_parents if settings.limits_parents else MixedModel.most_candidates
+    return MixedModel(scores.correlations, most_parents)

@@ -15,7 +15,7 @@ from sll_engine.methods import EXPLAINED_METHODS, checked_method
 from sll_engine.progress import Progress
 from sll_engine.results import Arc, Blanket, Network, OptimalNetwork
 from sll_engine.runtime.cluster import Workers
-from sll_engine.settings import Settings, binning_note
+from sll_engine.settings import DEFAULT_MAX_PARENTS, Settings, binning_note
 from sll_engine.tables.dataset import Dataset
 from sll_engine.trace import Trace
 
@@ -35,7 +35,8 @@ class SLL:
         score: "bdeu" or "bic", which count categories; "mixed", a Gaussian BIC that also takes
             continuous columns; or "auto", which picks "bdeu" or "mixed".
         ess: BDeu's equivalent sample size.
-        max_parents: The most parents of any node.
+        max_parents: The most parents of any node. Unless it is given, SLL+R under the mixed score
+            has no limit.
         max_exact: The most nodes that OPTIMALNETWORK searches exactly. Above it, GES is used.
         order: The order in which candidates are tried: "columns", "strongest", "random", or a
             list of the names to try first.
@@ -63,7 +64,7 @@ class SLL:
         *,
         score: str = "bdeu",
         ess: float = 1.0,
-        max_parents: int = 5,
+        max_parents: int = DEFAULT_MAX_PARENTS,
         max_exact: int = 20,
         order: str | Sequence[str] = "columns",
         seed: int = 0,

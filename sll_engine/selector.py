@@ -13,6 +13,7 @@ from pandas.util import hash_pandas_object
 from sll_engine.errors import InputError
 from sll_engine.learner import SLL
 from sll_engine.results import Blanket
+from sll_engine.settings import DEFAULT_MAX_PARENTS, DefaultLimit, with_default_limit
 from sll_engine.tables.dataset import Dataset
 from sll_engine.tables.reader import read_table
 
@@ -47,7 +48,7 @@ class MarkovBlanketSelector(SelectorMixin, BaseEstimator):
         *,
         score_name: str = "bdeu",
         ess: float = 1.0,
-        max_parents: int = 5,
+        max_parents: int = DEFAULT_MAX_PARENTS,
         max_exact: int = 20,
         order: str = "columns",
         seed: int = 0,
@@ -62,6 +63,13 @@ class MarkovBlanketSelector(SelectorMixin, BaseEstimator):
         self.seed = seed
         self.n_jobs = n_jobs
         self.method = method
+
+    def __getstate__(self) -> dict[str, Any]:
+        is_given = not isinstance(self.max_parents, DefaultLimit)
+        return {**super().__getstate__(), "limits_parents": is_given}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(with_default_limit(state))
 
     def fit(self, X: Any, y: Any, sample_weight: Any = None) -> MarkovBlanketSelector:
         frame, labels = self._checked(X, y)

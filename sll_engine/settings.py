@@ -22,18 +22,32 @@ MAX_PARENTS_LIMIT = 10
 ESS_RANGE = (1e-6, 1e6)
 
 
+class DefaultLimit(int):
+    """A limit that nobody chose. It equals its number, but a method may do without it."""
+
+    def __call__(self) -> int:
+        # scikit-learn's checks allow a default of a type of its own only if it is callable.
+        return int(self)
+
+
+# The paper's, since counts cannot bear more parents. SLL+R under the mixed score can.
+DEFAULT_MAX_PARENTS = DefaultLimit(5)
+
+
 @dataclass(frozen=True)
 class Settings:
     """The keyword arguments of `SLL`, checked. The defaults are the paper's."""
 
     score: str = "bdeu"
     ess: float = 1.0
-    max_parents: int = 5
+    max_parents: int = DEFAULT_MAX_PARENTS
     max_exact: int = 20
     order: str | tuple[str, ...] = "columns"
     seed: int = 0
     spouse_rule: str = "paper"
     knowledge: Knowledge = field(default_factory=Knowledge)
+    # Whether `max_parents` was given. As a field, it tells a given 5 from the default in `==`.
+    limits_parents: bool = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
         _check_choice("score", self.score, SCORES)
@@ -46,9 +60,15 @@ class Settings:
         if not isinstance(self.ess, Real) or not low <= float(self.ess) <= high:
             raise InputError(f"ess must be a number from {low:g} to {high:g}, not {self.ess!r}.")
         object.__setattr__(self, "ess", float(self.ess))
-        self._check_whole("max_parents", 1, MAX_PARENTS_LIMIT)
+        object.__setattr__(self, "limits_parents", not isinstance(self.max_parents, DefaultLimit))
+        if self.limits_parents:
+            self._check_whole("max_parents", 1, MAX_PARENTS_LIMIT)
         self._check_whole("max_exact", 1, MAX_EXACT_LIMIT)
         self._check_whole("seed", 0, math.inf)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(with_default_limit(state))
+        self.__post_init__()
 
     def _check_whole(self, name: str, low: int, high: float) -> None:
         value = getattr(self, name)
@@ -59,23 +79,43 @@ class Settings:
 
     def as_keywords(self) -> dict[str, Any]:
         """For `SLL(data, **settings.as_keywords())`."""
-        return {item.name: getattr(self, item.name) for item in fields(self)}
+        return {item.name: getattr(self, item.name) for item in fields(self) if item.init}
 
-    def changes(self) -> dict[str, Any]:
-        """The keywords that differ from the defaults."""
-        defaults = Settings().as_keywords()
-        return {name: v for name, v in self.as_keywords().items() if v != defaults[name]}
+    def changes(self, since: Settings | None = None) -> dict[str, Any]:
+        """The keywords that differ from the defaults, or from those of `since`."""
+        usual = (since or Settings()).as_keywords()
+        return {
+            name: value
+            for name, value in self.as_keywords().items()
+            if value != usual[name] or type(value) is not type(usual[name])
+        }
 
     def to_dict(self) -> dict[str, Any]:
         """Plain values that JSON can hold; `from_dict` reads them back."""
-        return asdict(self)
+        values = asdict(self) | {"max_parents": int(self.max_parents)}
+        if not self.limits_parents or self.max_parents != DEFAULT_MAX_PARENTS:
+            del values["limits_parents"]  # it goes without saying
+        return values
 
     @classmethod
     def from_dict(cls, values: dict[str, Any]) -> Settings:
         try:
-            return cls(**{**values, "knowledge": Knowledge(**values.get("knowledge", {}))})
+            knowledge = Knowledge(**values.get("knowledge", {}))
+            return cls(**with_default_limit(values) | {"knowledge": knowledge})
         except TypeError as error:
             raise InputError(f"The settings cannot be read: {error}.") from error
+
+
+def with_default_limit(stored: dict[str, Any]) -> dict[str, Any]:
+    """Stored values, in which a `max_parents` of 5 is the default unless `limits_parents` is set.
+
+    Earlier releases wrote the default as a plain 5.
+    """
+    values = dict(stored)
+    is_given = values.pop("limits_parents", False)
+    if not is_given and values.get("max_parents") == DEFAULT_MAX_PARENTS:
+        values["max_parents"] = DEFAULT_MAX_PARENTS
+    return values
 
 
 def binning_note(

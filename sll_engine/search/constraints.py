@@ -42,7 +42,7 @@ class Constraints:
                     f"{child!r} has {count} required parents, but max_parents is {max_parents}."
                 )
         return cls(
-            max_parents,
+            int(max_parents),
             frozenset((at[u], at[v]) for u, v in knowledge.forbidden),
             frozenset((at[u], at[v]) for u, v in knowledge.required),
             {at[name]: k for k, tier in enumerate(knowledge.tiers) for name in tier},

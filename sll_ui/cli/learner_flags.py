@@ -24,7 +24,10 @@ _SETTINGS: dict[str, tuple[dict, str]] = {
         "what a network is judged by; mixed takes amounts as amounts, and auto picks for the table",
     ),
     "ess": ({"type": float, "metavar": "X"}, "BDeu's equivalent sample size"),
-    "max_parents": ({"type": int, "metavar": "N"}, "the most parents of a variable"),
+    "max_parents": (
+        {"type": int, "metavar": "N"},
+        "the most parents of a variable; unless given, sll+r under the mixed score has no limit",
+    ),
     "max_exact": ({"type": int, "metavar": "N"}, "the most nodes searched exactly; GES above"),
     "seed": ({"type": int, "metavar": "N"}, "for whatever is random"),
     "spouse_rule": (

@@ -32,7 +32,8 @@ def follow_own_link(space: Workspace) -> None:
             view[f"compare.{side}.own"] = f"{side}_settings" in last
         if text := last.get(f"{side}_settings"):
             try:
-                view[f"compare.{side}.settings"] = Settings.from_dict(json.loads(text)).to_dict()
+                given = json.loads(text) | {"limits_parents": True}  # a link names no default
+                view[f"compare.{side}.settings"] = Settings.from_dict(given).to_dict()
             except (InputError, ValueError, TypeError, AttributeError) as error:
                 view[f"compare.{side}.own"] = False
                 say(f"The link's {side}_settings cannot be read: {error}", "warning")

@@ -127,9 +127,5 @@ def _departures(own: Settings, usual: Settings) -> str:
         "ess": f"ess {own.ess:g}",
         "order": ORDER_TITLES.get(str(own.order), "own order").lower(),
     }
-    changed = [
-        titles.get(name, f"{name} {value}")
-        for name, value in own.as_keywords().items()
-        if value != getattr(usual, name)
-    ]
+    changed = [titles.get(name, f"{name} {value}") for name, value in own.changes(usual).items()]
     return f" ({', '.join(changed)})" if changed else ""

@@ -9,6 +9,7 @@ from typing import Any
 import streamlit as st
 
 from sll_engine.settings import (
+    DEFAULT_MAX_PARENTS,
     ESS_RANGE,
     MAX_EXACT_LIMIT,
     MAX_PARENTS_LIMIT,
@@ -75,7 +76,20 @@ def settings_form(
             help="For the random order.",
         )
     left.number_input(
-        "Most parents", 1, MAX_PARENTS_LIMIT, **setting("max_parents"), help="Of any one variable."
+        "Most parents",
+        1,
+        MAX_PARENTS_LIMIT,
+        value=None,
+        placeholder="Default",
+        **bound(
+            f"{key}.max_parents",
+            settings.max_parents if settings.limits_parents else None,
+            lambda most: store(replace(settings, max_parents=most or DEFAULT_MAX_PARENTS)),
+        ),
+        help=(
+            f"Of any one variable. The default is {DEFAULT_MAX_PARENTS}, but no limit for SLL+R "
+            "under the mixed score."
+        ),
     )
     right.number_input(
         "Largest exact search",

@@ -75,6 +75,18 @@ def test_a_link_and_show_as_python_carry_the_score(app, score):
     assert names["data"].kinds == space.data.kinds
 
 
+def test_a_limit_of_5_parents_goes_from_a_link_to_the_form_and_can_be_cleared(app):
+    app.query_params.update(sample="asia", max_parents="5")
+    app.run()
+    space = app.session_state["workspace"]
+    assert space.settings.changes() == {"max_parents": 5}
+    box = visit(app, "step").number_input(key="settings.max_parents")
+    assert box.value == 5
+    box.set_value(None).run()
+    assert not space.settings.changes()
+    assert "max_parents" not in app.query_params
+
+
 def test_the_file_given_to_sll_app_is_opened(monkeypatch):
     monkeypatch.setattr(background, "QUICK_SECONDS", 200)
     monkeypatch.setenv("SLL_EXPLORER_FILE", str(sample_path("child")))

@@ -52,8 +52,9 @@ def test_eight_parents_need_no_setting_and_a_chosen_limit_holds():
     frame, _ = normal(1500, "abcdefghy")
     frame["y"] += frame[list("abcdefgh")].sum(axis=1)
     assert SLL(frame, score="auto").network("sll+r").dag.in_degree["y"] == 8
-    limited = SLL(frame, score="auto", max_parents=2).network("sll+r").dag
-    assert max(degree for _, degree in limited.in_degree) == 2
+    for most in (2, 4, 5, 6):
+        limited = SLL(frame, score="auto", max_parents=most).network("sll+r").dag
+        assert max(degree for _, degree in limited.in_degree) == most
 
 
 @pytest.mark.parametrize("sample", ["penguins", "child"])
