@@ -89,7 +89,7 @@ class Report(Displayed):
     @cached_property
     def between_groups(self) -> float | None:
         """The share of the target's variance that lies between groups, if there are any."""
-        sample = self.weighing.study
+        sample = self.weighing.sample
         return between_share(sample.data.design, sample.y, sample.weights)
 
     @property
