@@ -16,7 +16,7 @@ from sll_engine.results import (
     VStructureDecision,
 )
 from sll_ui.compare.causes import directed_as, other_parents
-from sll_ui.drawing.numbers import score_text
+from sll_ui.drawing.labels import score_text
 from sll_ui.player.build_film import DIRECTED, SKIPPED, support_clause
 
 _VERBS = {"add": "added", "remove": "removed", "reverse": "reversed"}

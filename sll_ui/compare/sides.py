@@ -15,7 +15,7 @@ from sll_engine.results import Network
 from sll_engine.settings import Settings
 from sll_engine.tables import Dataset
 from sll_ui.compare.subsets import resized, row_count
-from sll_ui.drawing.numbers import score_text
+from sll_ui.drawing.labels import score_text
 from sll_ui.shell.background import learned, ready
 from sll_ui.shell.controls import pick, remember, toggle, viewed
 from sll_ui.shell.settings_form import ORDER_TITLES, SCORE_TITLES, settings_form

@@ -11,7 +11,7 @@ from sll_engine.graphs import cpdag, edge_differences
 from sll_ui.compare.causes import Pair, directed_as, leaders, other_parents
 from sll_ui.compare.history import History
 from sll_ui.compare.sides import Side
-from sll_ui.drawing.numbers import score_text
+from sll_ui.drawing.labels import score_text
 from sll_ui.drawing.overlay import joining
 from sll_ui.shell.text import CLOSE_MARGIN, listed
 

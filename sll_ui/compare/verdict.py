@@ -12,7 +12,7 @@ import networkx as nx
 from sll_engine.graphs import cpdag, shd
 from sll_ui.compare.sides import Side
 from sll_ui.compare.stories import Difference
-from sll_ui.drawing.numbers import score_text
+from sll_ui.drawing.labels import score_text
 from sll_ui.shell.text import CLOSE_MARGIN, counted
 
 TIE = 0.05  # scores that are nearer than this print alike

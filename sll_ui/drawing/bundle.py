@@ -12,22 +12,20 @@ from pathlib import Path
 from typing import Any
 
 from sll_ui.drawing.pictures import as_svg, as_tikz
-from sll_ui.drawing.player_assets import PLAYER_SCRIPTS, PLAYER_STYLES
 from sll_ui.drawing.roles import WEB
 from sll_ui.drawing.scene import Scene, scene_from
 
-_GRAPH_SCRIPTS = (
-    "dom",
-    "roles",
-    "geometry",
-    "routing",
-    "painting",
-    "scene",
-    "saving",
-    "camera",
-    "graph",
+# The files in sll_ui/web, in the order in which they are joined.
+_SCRIPTS = (
+    *("dom", "requests", "roles", "geometry", "routing", "painting", "scene", "saving"),
+    *("camera", "graph", "panes", "differences", "comparison"),
+    *("narration", "trace_steps", "seating", "trace_film", "build_film"),
+    *("data_picture", "true_paths", "evidence", "supply", "quiz"),
+    *("page_frame", "player_parts", "player_view", "player"),
+    *("worksheet", "lesson_figures", "lesson"),
+    "mount",
 )
-_SCRIPTS = (*_GRAPH_SCRIPTS, "panes", "differences", "comparison", *PLAYER_SCRIPTS, "mount")
+_STYLES = ("explorer", "comparison", "player", "evidence", "lesson")
 
 
 @cache
@@ -36,7 +34,7 @@ def asset(name: str) -> str:
 
 
 def style() -> str:
-    return "\n".join(asset(f"{name}.css") for name in ("explorer", "comparison", *PLAYER_STYLES))
+    return "\n".join(asset(f"{name}.css") for name in _STYLES)
 
 
 @cache
@@ -52,7 +50,7 @@ def library() -> str:
         "window.sllExplorer ??= (() => {\nconst vis = {};\n"
         f"const ROLES = {asset('roles.json')};\n"
         f"(function (exports, module) {{\n{vis}\n}})(vis, {{}});\n{own}\n"
-        "return { mount, unmount, pictures };\n})();\n"
+        "return { mount, unmount, requests };\n})();\n"
     )
 
 

@@ -27,22 +27,38 @@ def load_library() -> None:
     )
     with st.container(key="hidden-loader"):
         st.components.v2.component("sll_library", js=script)(key="library")
-        _picture_maker()
+        answer_requests("picture", _picture)
+        _courier()
+
+
+def answer_requests(topic: str, answer: Callable[[Any], Any]) -> None:
+    """From now on, `answer` replies to what the browser asks on this topic (web/requests.js)."""
+    st.session_state.setdefault("answerers", {})[topic] = answer
 
 
 @st.fragment
-def _picture_maker() -> None:
-    """Answers every graph's Save menu. As a fragment, it does not run the screen again."""
+def _courier() -> None:
+    """As a fragment, it answers without running the screen again.
 
-    def make_picture() -> None:
-        if wish := st.session_state["picture maker"].get("wish"):
-            content = picture_bytes(scene_from(wish["scene"]), wish["format"])
-            made = {"ticket": wish["ticket"], "base64": base64.b64encode(content).decode()}
-            st.session_state["picture made"] = made
+    The open requests are state and not events, which a run of the whole screen could swallow. A
+    reply is kept until the browser stops asking for it, since a click may cut this run short.
+    """
+    answerers = st.session_state["answerers"]
+    replies = st.session_state.setdefault("replies", {})
+    asked = (st.session_state.get("courier", {}).get("asked") or {}).get("requests", {})
+    for ticket in replies.keys() - asked.keys():
+        del replies[ticket]
+    for ticket, request in asked.items():
+        if ticket not in replies and request["topic"] in answerers:
+            replies[ticket] = answerers[request["topic"]](request["body"])
+    carry = st.components.v2.component("sll_courier", js=asset("courier.js"))
+    carry(key="courier", data=packed(replies), on_asked_change=lambda: None)
 
-    maker = st.components.v2.component("sll_picture_maker", js=asset("picture_maker.js"))
-    made = st.session_state.get("picture made")  # kept, since a click may cut this run short
-    maker(key="picture maker", data={"made": made}, on_wish_change=make_picture)
+
+def _picture(request: Mapping[str, Any]) -> str:
+    """For a graph's Save menu, in base 64."""
+    content = picture_bytes(scene_from(request["scene"]), request["format"])
+    return base64.b64encode(content).decode()
 
 
 def show_graphs(

@@ -6,9 +6,9 @@ import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
-from sll_ui.drawing.curves import flattened, length_of, shortened
 from sll_ui.drawing.engines import Point, Route
 from sll_ui.drawing.labels import one_line, text_width
+from sll_ui.drawing.layout import flattened, length_of, shortened
 from sll_ui.drawing.roles import (
     EDGE_LOOKS,
     NODE_LOOKS,

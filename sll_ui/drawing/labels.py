@@ -1,4 +1,4 @@
-"""A name as a label, and the size of its box. Lengths are pixels at a zoom of 1."""
+"""Names and scores as text, and the size of a label's box. Lengths are pixels at a zoom of 1."""
 
 from __future__ import annotations
 
@@ -29,6 +29,11 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 def one_line(text: str) -> str:
     return " ".join(_UNPRINTABLE.sub(" ", text).split())
+
+
+def score_text(score: float, *, signed: bool = False) -> str:
+    """With a true minus sign, as the player writes a score."""
+    return format(score, "+,.1f" if signed else ",.1f").replace("-", "−")
 
 
 def label_of(name: str) -> str:

@@ -6,11 +6,11 @@ import math
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from itertools import accumulate, pairwise
 
 import networkx as nx
 import numpy as np
 
-from sll_ui.drawing.curves import flattened
 from sll_ui.drawing.engines import GraphvizEdge, Point, Route, routed
 from sll_ui.drawing.folding import folded
 from sll_ui.drawing.labels import box_size, wrapped
@@ -21,6 +21,7 @@ Places = Mapping[str, Point]
 PANE_HEIGHT = 450.0  # of a graph in a window of 1366x768
 GAP = (16.0, 26.0)  # around a node that is added to a layout
 SPOTS = 3000  # tried for a node that is added
+CURVE_STEPS = 24  # straight pieces to each Bézier curve of a route
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,3 +164,35 @@ def _free_spot(
     beyond = np.maximum(np.maximum(low - (spots - own), spots + own - high), 0).sum(axis=1)
     x, y = spots[np.argmin(length + 1.5 * beyond)]
     return float(x), float(y)
+
+
+def flattened(route: Route) -> list[Point]:
+    curves = len(route) // 3
+    return [
+        route[0],
+        *(_cut(route, k / CURVE_STEPS)[-1] for k in range(1, curves * CURVE_STEPS + 1)),
+    ]
+
+
+def length_of(route: Route) -> float:
+    return sum(math.dist(*pair) for pair in pairwise(flattened(route)))
+
+
+def shortened(route: Route, by: float) -> Route:
+    """Without the last `by` pixels."""
+    far = [0.0, *accumulate(math.dist(*pair) for pair in pairwise(flattened(route)))]
+    kept = max(far[-1] - by, 0.0)
+    k = next((k for k in range(1, len(far)) if far[k] >= kept), len(far) - 1)
+    return _cut(route, (k - (far[k] - kept) / (far[k] - far[k - 1] or 1)) / CURVE_STEPS)
+
+
+def _cut(route: Route, where: float) -> Route:
+    """The route up to `where`, counted in curves, by de Casteljau's construction."""
+    whole = max(math.ceil(where) - 1, 0)
+    share, points, firsts = where - whole, route[3 * whole : 3 * whole + 4], []
+    while points:
+        firsts.append(points[0])
+        points = tuple(
+            (x + share * (x2 - x), y + share * (y2 - y)) for (x, y), (x2, y2) in pairwise(points)
+        )
+    return (*route[: 3 * whole], *firsts)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from sll_ui.drawing.numbers import score_text
+from sll_ui.drawing.labels import score_text
 from sll_ui.neighborhood.area import Area
 from sll_ui.neighborhood.aside import set_aside
 from sll_ui.neighborhood.learners import Learner, watch_call

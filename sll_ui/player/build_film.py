@@ -16,8 +16,8 @@ from sll_engine.results import (
     Support,
     VStructureDecision,
 )
+from sll_ui.drawing.labels import score_text
 from sll_ui.drawing.layout import Places
-from sll_ui.drawing.numbers import score_text
 from sll_ui.drawing.scene import Edge, Scene, edges_of, node_id
 from sll_ui.player.pseudocode import PSEUDOCODE
 

@@ -7,7 +7,6 @@ from typing import Any
 
 import streamlit as st
 
-from sll_ui.drawing.bundle import asset, packed
 from sll_ui.drawing.component import Handlers, mount
 
 
@@ -32,16 +31,3 @@ def settled(key: str, identity: str, opening: dict[str, Any]) -> dict[str, Any]:
     if key not in st.session_state or kept.get("id") != identity:
         kept = st.session_state[f"{key}.opening"] = {**opening, "id": identity}
     return dict(kept)
-
-
-@st.fragment
-def courier(identity: str, answer: Callable[[dict[str, Any]], dict[str, Any]]) -> None:
-    """Answers the wishes of the player with this identity, without running the screen again."""
-    wish = st.session_state.get("courier", {}).get("wish")
-    # The wish is state and not an event, which a run of the whole screen could swallow.
-    is_own = wish and wish["id"] == identity
-    if is_own and wish["ticket"] != st.session_state.get("delivery", {}).get("ticket"):
-        st.session_state["delivery"] = {**answer(wish), "id": identity, "ticket": wish["ticket"]}
-    delivery = packed(st.session_state.get("delivery", {}))
-    carry = st.components.v2.component("sll_courier", js=asset("courier.js"))
-    carry(key="courier", data=delivery, on_wish_change=lambda: None)

@@ -12,8 +12,8 @@ import streamlit as st
 from sll_engine.analysis import first_run
 from sll_engine.trace import Trace
 from sll_ui.drawing.bundle import packed
-from sll_ui.drawing.component import mount, screen_height
-from sll_ui.player.embedding import courier, settled
+from sll_ui.drawing.component import answer_requests, mount, screen_height
+from sll_ui.player.embedding import settled
 from sll_ui.shell.background import learned, ready
 from sll_ui.shell.controls import remember, viewed
 from sll_ui.shell.navigation import go_to
@@ -116,8 +116,7 @@ def player(space: Workspace, played: Recording, index: int) -> None:
     opening = settled("player", identity, {"start": index, "modes": modes(space)})
     extra = {"height": screen_height(124), "fills": True, "isLive": True, "offers": list(offers)}
     mount("player", packed(played.film.starting_at(opening["start"])), opening | extra, offers)
-    with st.container(key="hidden-courier"):
-        courier(identity, played.answer)
+    answer_requests("supply", lambda wish: played.answer(wish) if wish["id"] == identity else None)
 
 
 def _whole(space: Workspace) -> Recording | None:

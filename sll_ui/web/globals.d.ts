@@ -4,7 +4,7 @@
 declare const vis: any;
 
 interface Window {
-  sllExplorer?: { mount: typeof mount; unmount: typeof unmount; pictures: typeof pictures };
+  sllExplorer?: { mount: typeof mount; unmount: typeof unmount; requests: typeof requests };
 }
 
 /** roles.json, which bundle.py puts in front of the scripts. */

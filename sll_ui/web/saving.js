@@ -9,19 +9,6 @@ const PICTURE_KINDS = {
 };
 /** @typedef {keyof typeof PICTURE_KINDS} PictureFormat */
 
-// picture_maker.js sets `ask`, and calls `deliver` with Python's answer.
-const pictures = {
-  /** @type {((wish: object) => void) | undefined} */
-  ask: undefined,
-  /** @type {Map<string, (content: BlobPart) => void>} */
-  awaited: new Map(),
-  /** @param {{ticket: string, base64: string}} made */
-  deliver({ ticket, base64 }) {
-    this.awaited.get(ticket)?.(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)));
-    this.awaited.delete(ticket);
-  },
-};
-
 /** @param {GraphView} view */
 function saveMenu(view) {
   const menu = element("div", { class: "save-menu", hidden: "" });
@@ -43,7 +30,7 @@ function saveMenu(view) {
     const formats = /** @type {PictureFormat[]} */ (Object.keys(PICTURE_KINDS));
     menu.replaceChildren(
       ...formats
-        .filter((format) => pictures.ask || format === "png" || view.scene.files?.[format])
+        .filter((format) => requests.carry || format === "png" || view.scene.files?.[format])
         .map(choice),
     );
     setOpen(Boolean(menu.hidden));
@@ -57,7 +44,7 @@ function saveMenu(view) {
 }
 
 /** @param {GraphView} view @param {PictureFormat} format */
-function savePicture(view, format) {
+async function savePicture(view, format) {
   const stem = (view.scene.title ?? "")
     .split(" · ")[0]
     .replace(/[^\p{L}\p{N}+]+/gu, "-")
@@ -69,10 +56,9 @@ function savePicture(view, format) {
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   };
   const written = view.scene.files?.[format];
-  if (pictures.ask) {
-    const ticket = String(Math.random());
-    pictures.awaited.set(ticket, download);
-    pictures.ask({ ticket, format, scene: arrangedScene(view) });
+  if (requests.carry) {
+    const base64 = await requests.ask("picture", { format, scene: arrangedScene(view) });
+    download(Uint8Array.from(atob(base64), (letter) => letter.charCodeAt(0)));
   } else if (written) download(written);
   else snapshotOf(view).toBlob((blob) => blob && download(blob));
 }

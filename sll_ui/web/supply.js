@@ -1,12 +1,11 @@
 // @ts-check
 // What a trace's player gets from Python as it needs it: steps, evidence and questions. A hand-out
-// or a lesson brings all of them along. courier.js carries the wishes and the deliveries.
+// or a lesson brings all of them along.
 
 /** @typedef {{step: number, parts: Finding[]}} QuizQuestion */
 
 const STEPS_AHEAD = 12;
 const CHAPTERS_AHEAD = [0, 1, 30, 90, 250];
-const RETRY_MILLISECONDS = 2500;
 
 class Supply {
   /** @param {any} data @param {() => TraceFilm} currentFilm @param {() => void} onDelivery */
@@ -18,20 +17,8 @@ class Supply {
     this.evidence = { ...data.evidence };
     /** @type {Record<string, QuizQuestion[]>} */
     this.decks = { ...data.decks };
-    /** @type {number | undefined} Set while a wish is on its way. */
-    this.waiting = undefined;
-    this.receive = (/** @type {Event} */ event) => {
-      const delivery = /** @type {CustomEvent} */ (event).detail;
-      clearTimeout(this.waiting);
-      this.waiting = undefined;
-      if (delivery?.id === this.id) {
-        if (delivery.count === currentFilm().count) currentFilm().steps.add(delivery.chapters);
-        Object.assign(this.evidence, delivery.evidence);
-        Object.assign(this.decks, delivery.decks);
-      }
-      onDelivery();
-    };
-    if (this.isLive) window.addEventListener("sll-delivery", this.receive);
+    this.onDelivery = onDelivery;
+    this.isWaiting = false;
   }
 
   /** @param {string} basis @param {number} origin @returns {QuizQuestion[] | undefined} */
@@ -41,7 +28,7 @@ class Supply {
 
   /** Asks for what is missing at this step, and soon after it. @param {number} index @param {[string, number]} [deck] */
   need(index, deck) {
-    if (!this.isLive || this.waiting !== undefined) return;
+    if (!this.isLive || this.isWaiting) return;
     const { steps, count, data } = this.currentFilm();
     const ahead = (/** @type {number[]} */ offsets) =>
       offsets.map((k) => index + k).filter((i) => i >= 0 && i < count);
@@ -58,14 +45,25 @@ class Supply {
       deck: deck && data.isWhole && !this.deck(...deck) ? deck : null,
     };
     if (!wish.chapters.length && !wish.steps.length && !wish.deck) return;
-    this.waiting = setTimeout(() => this.receive(new CustomEvent("late")), RETRY_MILLISECONDS);
-    window.dispatchEvent(
-      new CustomEvent("sll-wish", { detail: { ...wish, id: this.id, ticket: Math.random() } }),
-    );
+    this.isWaiting = true;
+    requests.ask("supply", { ...wish, id: this.id }).then((delivery) => this.receive(delivery));
+  }
+
+  /** @param {any} delivery Null if Python has gone on to another trace. */
+  receive(delivery) {
+    if (!delivery) {
+      setTimeout(() => this.receive({}), RETRY_MILLISECONDS);
+      return;
+    }
+    this.isWaiting = false;
+    const film = this.currentFilm();
+    if (delivery.count === film.count) film.steps.add(delivery.chapters);
+    Object.assign(this.evidence, delivery.evidence);
+    Object.assign(this.decks, delivery.decks);
+    this.onDelivery();
   }
 
   destroy() {
-    clearTimeout(this.waiting);
-    window.removeEventListener("sll-delivery", this.receive);
+    this.onDelivery = () => {};
   }
 }

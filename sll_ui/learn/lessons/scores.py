@@ -12,7 +12,7 @@ import networkx as nx
 from sll_engine.analysis import Examiner, deal, joint_counts
 from sll_engine.data import KnownNetwork
 from sll_engine.graphs import v_structures
-from sll_ui.drawing.numbers import score_text
+from sll_ui.drawing.labels import score_text
 from sll_ui.drawing.scene import Scene
 from sll_ui.learn.call_questions import NEW
 from sll_ui.learn.networks import ROAD, learner, on_unseen
