@@ -49,7 +49,7 @@ def builder_form() -> None:
     form, picture = st.columns([2, 3], gap="medium")
     with form:
         text = st.text_area(
-            "Arcs, such as `A -> B <- C` (Ctrl+Enter applies them)",
+            "Edges, such as `A -> B <- C` (Ctrl+Enter applies them)",
             height=120,
             **remembered("build.arcs", FIRST_ARCS),
         )
@@ -59,7 +59,7 @@ def builder_form() -> None:
             say(str(error), "error")
             return
         if alone := list(nx.isolates(dag)):
-            say(f"No arrow touches {listed(alone)}. To add one, write: A -> B", "warning")
+            say(f"No edge touches {listed(alone)}. To add one, write: A -> B", "warning")
         recipe, usual = NetworkRecipe.in_view(workspace().view), NetworkRecipe()
         with st.container(horizontal=True, vertical_alignment="bottom"):
             number("States", "build.states", usual.states, *LIMITS["states"], width=110)

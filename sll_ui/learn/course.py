@@ -29,21 +29,37 @@ class Lesson(NamedTuple):
     module: str
 
 
-# By link. The numbered ones are older than the others, and keep their topics.
+# By their names in a link.
 LESSONS = {
-    "1": Lesson("Paths", "What is a Markov blanket?", "paths"),
-    "2": Lesson("Scores", "How does data choose between networks?", "scores"),
-    "3": Lesson("Neighbors", "How does SLL look for neighbors?", "neighbors"),
+    "paths": Lesson("Paths", "What is a Markov blanket?", "paths"),
+    "scores": Lesson("Scores", "How does data choose between networks?", "scores"),
+    "neighbors": Lesson("Neighbors", "How does SLL look for neighbors?", "neighbors"),
     "symmetry": Lesson("Symmetry", "Why must a neighbor be found from both ends?", "symmetry"),
     "spouses": Lesson("Spouses", "How does SLL look for spouses?", "spouses"),
-    "4": Lesson("Figure 1", "Why is one end enough for a spouse?", "figure_1"),
-    "5": Lesson("Local to global", "How do neighbors become one network?", "whole_networks"),
-    "6": Lesson("Enough data", "How much data is enough?", "sample_size"),
-    "7": Lesson("A counterexample", "Does SLL always get it right in the end?", "counterexample"),
-    "test": Lesson("Test yourself", "Can you predict what SLL does?", "final_round"),
+    "figure1": Lesson("Figure 1", "Why is one end enough for a spouse?", "figure_1"),
+    "global": Lesson("Local to global", "How do neighbors become one network?", "whole_networks"),
+    "rows": Lesson("Enough data", "How much data is enough?", "sample_size"),
+    "counterexample": Lesson(
+        "A counterexample", "Does SLL always get it right in the end?", "counterexample"
+    ),
+    "test": Lesson("Final test", "Can you predict what SLL does?", "final_round"),
 }
 BUILDER = "build"
-_TABS = [{"id": link, "title": lesson.title} for link, lesson in LESSONS.items()]
+# Links, saved work and browsers of earlier releases hold these. They are not the numbers shown.
+OLD_NAMES = {
+    "1": "paths",
+    "2": "scores",
+    "3": "neighbors",
+    "4": "figure1",
+    "5": "global",
+    "6": "rows",
+    "7": "counterexample",
+}
+_OLD_NAME_OF = {name: old for old, name in OLD_NAMES.items()}
+_TABS = [
+    {"id": link, "oldId": _OLD_NAME_OF.get(link), "title": f"{number}. {lesson.title}"}
+    for number, (link, lesson) in enumerate(LESSONS.items(), 1)
+]
 _TABS += [{"id": BUILDER, "title": "Build your own"}]
 
 
@@ -70,7 +86,8 @@ def pages_of(link: str, draw: int) -> list[Page]:
 
 def lesson_payload(link: str, draw: int) -> dict[str, Any]:
     pages = [page.payload() for page in pages_of(link, draw)]
-    about = {"lesson": link, "draw": draw, "question": LESSONS[link].question}
+    question = f"Lesson {list(LESSONS).index(link) + 1}: {LESSONS[link].question}"
+    about = {"lesson": link, "draw": draw, "question": question}
     return {"kind": "lesson", **about, "pages": pages, "course": _TABS}
 
 
@@ -81,10 +98,14 @@ def place_in(space: Workspace) -> Place:
             draw = int(link.get("draw", ["0"])[-1])
         with suppress(ValueError):
             page = max(0, int(link.get("page", ["1"])[-1]) - 1)
-        _move(space, {"lesson": link.get("lesson", ["1"])[-1], "page": page, "draw": draw})
+        _move(space, {"lesson": link.get("lesson", ["paths"])[-1], "page": page, "draw": draw})
         st.session_state["lesson jumps"] = st.session_state.get("lesson jumps", 0) + 1
-    lesson = viewed("learn.lesson", "1", lambda link: link in LESSONS or link == BUILDER)
-    return Place(lesson, viewed("learn.page", 0), viewed("learn.draw", 0))
+    lesson, page = viewed("learn.lesson", "paths"), viewed("learn.page", 0)
+    if lesson == "2" and page > 0:
+        page += 1  # under that name, the lesson had no worked score as its second page
+    lesson = OLD_NAMES.get(lesson, lesson)
+    is_known = lesson in LESSONS or lesson == BUILDER
+    return Place(lesson if is_known else "paths", page, viewed("learn.draw", 0))
 
 
 def show_lesson(space: Workspace, place: Place) -> None:

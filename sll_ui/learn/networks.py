@@ -22,7 +22,7 @@ Shape = Callable[[nx.DiGraph], object]  # whether a DAG will do
 
 EXACT_ROWS = 1_000_000
 UNSEEN_NAMES = ("Ash", "Birch", "Cedar", "Elm", "Fir", "Maple", "Oak", "Pine", "Teak", "Yew")
-MOST_ATTEMPTS = 2000
+MOST_ATTEMPTS = 10_000
 
 
 def yes_no_network(chances: Mapping[str, tuple[Sequence[str], Sequence[float]]]) -> KnownNetwork:

@@ -6,30 +6,18 @@ Text marks a term with two stars at each end.
 from __future__ import annotations
 
 import random
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import asdict, dataclass, field
 from itertools import product
-from typing import TYPE_CHECKING
 
 import networkx as nx
 
-from sll_engine.analysis import Examiner, TrueGraph, dependence
+from sll_engine.analysis import dependence
 from sll_engine.tables import Dataset
-from sll_engine.trace import Call, Step, SymmetryCheck, Trace
 from sll_engine.wording import listed
 from sll_ui.drawing.layout import Places, arranged
 from sll_ui.drawing.scene import Edge, Scene
-from sll_ui.player.packed_evidence import (
-    Packed,
-    TraceEvidence,
-    packed_finding,
-    packed_paths,
-    packed_picture,
-)
-from sll_ui.player.trace_film import TraceFilm
-
-if TYPE_CHECKING:
-    from sll_engine import SLL
+from sll_ui.player.packed_evidence import Packed, packed_picture
 
 
 @dataclass(frozen=True)
@@ -43,14 +31,15 @@ class Control:
 
 @dataclass(frozen=True)
 class State:
-    """What one setting of the controls says, and changes in the scene. An edge is (u, v, role)."""
+    """What one step, or one setting of the controls, says and changes in the scene."""
 
     says: str
     figures: Sequence[Packed] = ()
     roles: Mapping[str, str] | None = None
-    edges: Sequence[tuple[str, str, str]] | None = None
+    edges: Sequence[Edge] | None = None
     marks: Mapping[str, str] | None = None
     title: str = ""
+    shows_graph: bool = True
 
 
 @dataclass(frozen=True)
@@ -66,7 +55,10 @@ class Part:
 
 @dataclass(frozen=True)
 class Page:
-    """`react` gets the choice made at each control. A page with `parts` is a question."""
+    """`react` gets the choice made at each control. Next walks through the `steps`.
+
+    A page with `parts` is a question, and may name the lesson that it is `taught_in`.
+    """
 
     title: str
     text: Sequence[str]
@@ -74,8 +66,9 @@ class Page:
     figures: Sequence[Packed] = ()
     controls: Sequence[Control] = ()
     react: Callable[..., State] | None = None
-    film: Packed | None = None
+    steps: Sequence[State] = ()
     parts: Sequence[Part] = field(default_factory=list)
+    taught_in: str | None = None
 
     def states(self) -> dict[tuple[int, ...], State]:
         settings = product(*(range(len(control.options) or 2) for control in self.controls))
@@ -88,8 +81,9 @@ class Page:
             "scene": self.scene and self.scene.payload(),
             "figures": self.figures,
             "controls": [vars(control) for control in self.controls],
-            "states": {",".join(map(str, key)): vars(s) for key, s in self.states().items()},
-            "film": self.film,
+            "states": {",".join(map(str, key)): asdict(s) for key, s in self.states().items()},
+            "steps": list(map(asdict, self.steps)),
+            "taughtIn": self.taught_in,
             "parts": [vars(part) for part in self.parts],
         }
 
@@ -131,49 +125,8 @@ def table(title: str, head: Sequence[str], rows: Iterable[Sequence[object]]) -> 
 def bars(
     data: Dataset, target: str, other: str, *views: Sequence[str], exact: bool = False
 ) -> Packed:
-    picture = packed_picture(target, other, dependence(data, target, other, views, amounts=False))
+    distinct = list(dict.fromkeys(map(tuple, views)))
+    picture = packed_picture(
+        target, other, dependence(data, target, other, distinct, amounts=False)
+    )
     return {"kind": "picture", "tells": True, "isExact": exact, **picture}
-
-
-def true_paths(dag: nx.DiGraph, start: str, end: str, given: Collection[str]) -> Packed:
-    found = TrueGraph(dag, {}).paths(start, end, given)
-    heading = f"From {start} to {end}" + (" (shaded: held fixed)" if given else "")
-    return {"kind": "paths", "heading": heading, **packed_paths(list(given), *found)}
-
-
-def steps_of(trace: Trace, algorithm: int, target: str) -> dict[str, int]:
-    """A run's own calls or checks, by the variable that each is about."""
-
-    def subject(step: Step) -> str | None:
-        if not isinstance(step, Call | SymmetryCheck):
-            return None
-        name = step.candidate if isinstance(step, Call) else step.other
-        return name if (step.algorithm, step.target) == (algorithm, target) else None
-
-    return {name: at for at, step in enumerate(trace.steps) if (name := subject(step))}
-
-
-def tour(
-    sll: SLL,
-    trace: Trace,
-    remarks: Mapping[int, str],
-    truth: nx.DiGraph | None = None,
-    places: Places | None = None,
-    about: Mapping[int, str] | None = None,
-) -> Packed:
-    """A film that visits only the steps that have a remark.
-
-    At the calls in `about`, the evidence is on that member in place of the candidate.
-    """
-    rule, examiner, evidence = sll.settings.spouse_rule, Examiner(sll, truth), TraceEvidence(trace)
-    film = TraceFilm(trace, sll.data.names, truth, true_places=places, spouse_rule=rule)
-    found = {at: evidence.at(examiner, at) for at in remarks}
-    for at, name in (about or {}).items():
-        call = trace.calls[evidence.call_number(at) - 1]
-        found[at] = [packed_finding(call, examiner.finding(call, name))]
-    return film.whole() | {
-        "route": sorted(remarks),
-        "remarks": remarks,
-        "evidence": found,
-        "modes": {"truth": truth is not None},
-    }

@@ -25,7 +25,7 @@ SKIPPED = {
     "conflict": "an earlier v-structure points one of its edges the other way",
     "cycle": "it would close a cycle",
     "not in skeleton": "one of its edges is not in the skeleton",
-    "forbidden": "prior knowledge rules out one of its arcs",
+    "forbidden": "prior knowledge rules out one of its two directions",
 }
 DIRECTED = {
     "knowledge": "prior knowledge allows no other direction",
@@ -116,7 +116,7 @@ class _Teller:
         cleared = [Edge(u, v, False, "") for u, v in sorted(self._touched)]
         kind = "the best DAG that the search met" if self._searches else "a DAG on every variable"
         score = score_text(network.score)
-        text = f"The answer is {kind}: {network.dag.size()} arcs, score {score}."
+        text = f"The answer is {kind}: {network.dag.size()} edges, score {score}."
         return self._step(text, [6, 21], [*cleared, *edges_of(network.dag)], notable=True)
 
     def tell(self, step: BuildStep) -> Step:

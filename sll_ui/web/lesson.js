@@ -4,6 +4,13 @@
 
 /** @typedef {{page: number, answers: Record<string, (number | null)[]>, result?: [number, number]}} LessonProgress */
 
+const PASS_SHARE = 0.8; // of a lesson's questions, each right in all its parts
+
+/** @param {[number, number] | undefined} result */
+function isPassed(result) {
+  return result !== undefined && result[0] >= PASS_SHARE * result[1];
+}
+
 class Lesson {
   /** @param {HTMLElement} root @param {any} data @param {Host} host */
   constructor(root, data, host) {
@@ -11,15 +18,14 @@ class Lesson {
     this.host = host;
     this.kept = keptValue(() => localStorage, "sll course 1");
     /** @type {Record<string, LessonProgress>} */
-    this.progress = { ...this.kept.read() };
+    this.progress = this.keptProgress();
     this.own = this.progress[data.lesson] ?? { page: 0, answers: {} };
     this.at = 0;
+    this.step = 0;
     /** @type {number[]} */
     this.choices = [];
     /** @type {GraphView | undefined} */
     this.graph = undefined;
-    /** @type {Player | undefined} */
-    this.player = undefined;
 
     this.course = element("nav", { class: "course", "aria-label": "Lessons" });
     this.dots = element("nav", { class: "dots", "aria-label": "Pages of this lesson" });
@@ -30,6 +36,7 @@ class Lesson {
       tabindex: 0,
     });
     this.task = element("div", { class: "task" });
+    this.counter = element("small", { class: "step-count", "data-testid": "step-counter" });
     this.says = element("p", { class: "says", role: "status" });
     this.figures = element("div", {
       class: "figures",
@@ -66,12 +73,13 @@ class Lesson {
   /** @param {HTMLElement} root */
   begin(root) {
     const { data } = this;
-    const unlessPlaying = (/** @type {number} */ by) => () => !this.player && this.turn(by);
     const keys = {
       PageDown: () => this.turn(1),
       PageUp: () => this.turn(-1),
-      ArrowRight: unlessPlaying(1),
-      ArrowLeft: unlessPlaying(-1),
+      ArrowRight: () => this.turn(1),
+      ArrowLeft: () => this.turn(-1),
+      1: () => this.answerNext(0),
+      2: () => this.answerNext(1),
     };
     listenForKeys(this.root, { ...keys, f: () => toggleFullScreen(root) }, this.ending.signal);
     fillWindow(root, this.ending.signal);
@@ -84,8 +92,14 @@ class Lesson {
   }
 
   update() {
-    this.player?.update(this.player.data);
     if (this.graph) this.graph.show(this.graph.scene);
+  }
+
+  /** @returns {Record<string, LessonProgress>} */
+  keptProgress() {
+    const kept = { ...this.kept.read() };
+    for (const { id, oldId } of this.data.course) kept[id] ??= kept[oldId];
+    return kept;
   }
 
   get page() {
@@ -109,22 +123,23 @@ class Lesson {
     return course[course.findIndex((/** @type {{id: string}} */ { id }) => id === lesson) + by];
   }
 
-  /** Through a film's steps first, then the pages, then the lessons. @param {number} by */
+  /** Through a page's steps first, then the pages, then the lessons. @param {number} by */
   turn(by) {
-    const { player } = this;
-    const isAtStart = player?.quiz
-      ? player.quiz.at === 0
-      : player?.index === (player?.route?.[0] ?? 0);
-    if (player && !(by > 0 ? player.isAtEnd : isAtStart)) return player.move(by);
-    if (this.data.pages[this.at + by]) return this.visit(this.at + by);
+    if (this.page.steps[this.step + by]) {
+      this.step += by;
+      return this.showState();
+    }
+    if (this.data.pages[this.at + by]) return this.visit(this.at + by, by < 0);
     const beside = this.lessonBeside(by);
     if (beside) this.report(beside.id, by > 0 ? 0 : -1);
   }
 
   /** @param {number} at */
-  visit(at) {
-    this.open(at);
+  visit(at, atLastStep = false) {
+    this.open(at, atLastStep);
     this.report(this.data.lesson, at, this.data.draw);
+    // On a phone the lesson scrolls with the page.
+    if (this.root.getBoundingClientRect().top < 0) this.root.scrollIntoView();
   }
 
   /** @param {string} lesson @param {number} page */
@@ -133,36 +148,27 @@ class Lesson {
   }
 
   /** @param {number} at */
-  open(at) {
+  open(at, atLastStep = false) {
     this.clearExhibit();
     this.at = Math.max(0, Math.min(at, this.data.pages.length - 1));
-    const { title, text, scene, film, controls } = this.page;
+    const { title, text, scene, steps, controls } = this.page;
+    this.step = atLastStep ? Math.max(0, steps.length - 1) : 0;
     this.choices = controls.map(() => 0);
     const heading = [element("small", {}, this.data.question), element("h2", {}, title)];
     this.text.replaceChildren(
       ...heading,
       ...text.map((/** @type {string} */ line) => element("p", {}, lessonText(line))),
       this.task,
+      this.counter,
       this.says,
     );
     this.text.scrollTop = 0;
     this.spoken.textContent = `Page ${this.at + 1} of ${this.data.pages.length}: ${title}`;
-    this.exhibit.className = film ? "exhibit playing" : "exhibit";
     this.graph = scene
       ? new GraphView(controls.length ? { onPick: (names) => this.pick(names) } : {})
       : undefined;
     this.exhibit.replaceChildren(...(this.graph ? [this.graph.root] : []), this.figures);
     this.showState();
-    if (film) {
-      const settings = {
-        inLesson: true,
-        hasLessons: this.data.course.length > 0,
-        onFrame: () => this.showFilm(),
-      };
-      this.player = new Player(this.exhibit, { ...film, ...settings }, this.host);
-      if (!film.modes?.predict) this.text.append(this.player.view.code);
-      this.showFilm();
-    }
   }
 
   /** A click on a node or an edge works its control. @param {string[]} names */
@@ -181,77 +187,82 @@ class Lesson {
     this.showState();
   }
 
+  /** @param {number} part @param {number} option */
+  answer(part, option) {
+    this.answersTo(this.at)[part] = option;
+    this.showState();
+    const marks = [...this.task.querySelectorAll(".mark")];
+    marks[0]?.scrollIntoView({ block: "nearest" });
+    this.spoken.textContent = marks.map((mark) => mark.textContent).join(" ");
+  }
+
+  /** @param {number} option */
+  answerNext(option) {
+    const part = this.answersTo(this.at).indexOf(null);
+    return part >= 0 && this.answer(part, option);
+  }
+
   showState() {
-    const { scene, states, controls, parts, figures } = this.page;
-    const state = states[String(this.choices)] ?? {};
+    const { scene, states, steps, controls, parts, figures } = this.page;
+    const state = steps[this.step] ?? states[String(this.choices)] ?? {};
     const given = this.answersTo(this.at);
-    const answer = (/** @type {number} */ part, /** @type {number} */ option) => {
-      given[part] = option;
-      this.showState();
-      this.task.querySelector(".mark")?.scrollIntoView({ block: "nearest" });
-      this.spoken.textContent = [...this.task.querySelectorAll(".mark")]
-        .map((mark) => mark.textContent)
-        .join(" ");
-    };
     const focused = this.task.querySelector(":focus")?.getAttribute("data-place") ?? "";
     const tasks = [
       ...lessonControls(controls, this.choices, (k, choice) => this.choose(k, choice)),
-      ...questionParts(parts, given, answer),
+      ...questionParts(parts, given, (part, option) => this.answer(part, option)),
     ];
     refill(this.task, [...tasks, this.finish()], `[data-place="${CSS.escape(focused)}"]`);
+    this.counter.textContent = steps.length ? `Step ${this.step + 1} of ${steps.length}` : "";
     this.says.replaceChildren(...(state.says ? lessonText(state.says) : []));
     this.figures.replaceChildren(
       ...[...figures, ...(state.figures ?? [])].map((figure) =>
         lessonFigure(figure, !given.includes(null)),
       ),
     );
-    this.graph?.show(sceneInState(scene, state));
-    this.showProgress();
-  }
-
-  /** On the last page, once every question has its answer. */
-  finish() {
-    /** @type {{parts: {answer: number}[]}[]} */
-    const pages = this.data.pages;
-    const marks = pages.flatMap(({ parts }, at) =>
-      this.answersTo(at).map((given, k) => (given === null ? null : given === parts[k].answer)),
-    );
-    if (!marks.length || marks.includes(null)) return null;
-    const right = marks.filter(Boolean).length;
-    this.own.result = [right, marks.length];
-    if (this.at < pages.length - 1) return null;
-    return element(
-      "p",
-      { class: "result" },
-      `In this lesson: ${right} of ${marks.length} right. `,
-      this.againButton(pages.findIndex(({ parts }) => parts.length)),
-    );
-  }
-
-  /** @param {number} page */
-  againButton(page) {
-    const { lesson, draw, course } = this.data;
-    return course.length
-      ? button("Try a new network", undefined, () => this.report(lesson, page, draw + 1))
-      : null;
-  }
-
-  showFilm() {
-    if (!this.player) return;
-    const { quiz, index, data } = this.player;
-    const remark = quiz ? undefined : data.remarks?.[index];
-    this.says.replaceChildren(...(remark ? lessonText(remark) : []));
-    if (quiz && !quiz.question) {
-      this.own.result = [quiz.marks.filter(({ isRight }) => isRight).length, quiz.marks.length];
-      refill(this.task, [this.againButton(this.at)]);
+    if (this.graph) {
+      this.graph.root.hidden = state.shows_graph === false;
+      this.graph.show(sceneInState(scene, state));
     }
     this.showProgress();
+  }
+
+  /** Notes the result once every question has its answer, and tells it on the last page. */
+  finish() {
+    /** @type {{parts: {answer: number}[], taughtIn: string | null}[]} */
+    const pages = this.data.pages;
+    const asked = [...pages.keys()].filter((at) => pages[at].parts.length);
+    const open = asked.filter((at) => this.answersTo(at).includes(null));
+    const wrong = asked.filter((at) =>
+      this.answersTo(at).some((given, k) => given !== pages[at].parts[k].answer),
+    );
+    const right = asked.length - wrong.length;
+    if (!open.length) this.own.result = [right, asked.length];
+    if (this.at < pages.length - 1 || open.includes(this.at)) return null;
+    const result = (/** @type {(Child | Child[])[]} */ ...parts) =>
+      element("div", { class: "result choice-row" }, ...parts);
+    if (open.length)
+      return result(button("Go to the question that you skipped", undefined, () => this.visit(open[0])));
+
+    const { lesson, draw, course } = this.data;
+    const needed = Math.ceil(PASS_SHARE * asked.length);
+    const outcome = isPassed(this.own.result) ? "Passed." : `It takes ${needed} to pass.`;
+    const reviews = course
+      .filter((/** @type {{id: string}} */ { id }) => wrong.some((at) => pages[at].taughtIn === id))
+      .map((/** @type {{id: string, title: string}} */ { id, title }) =>
+        button(`Review ${title}`, undefined, () => this.report(id, 0)),
+      );
+    const again = () => this.report(lesson, asked[0], draw + 1);
+    return result(
+      element("p", {}, `${right} of ${asked.length} questions right. ${outcome}`),
+      reviews,
+      course.length ? button("Try new questions", undefined, again) : null,
+    );
   }
 
   showProgress() {
     const { pages, lesson } = this.data;
     this.own.page = this.at;
-    this.progress = { ...this.kept.read(), [lesson]: this.own };
+    this.progress = { ...this.keptProgress(), [lesson]: this.own };
     this.kept.write(this.progress);
     this.showCourse();
     const dots = pages.map(
@@ -265,15 +276,11 @@ class Lesson {
         }),
     );
     refillTabs(this.dots, dots);
-    const isPlaying = this.player && !this.player.isAtEnd;
-    const isLast = !isPlaying && this.at === pages.length - 1;
-    this.next.textContent = isLast
-      ? "Next lesson →"
-      : isPlaying && !this.player?.quiz
-        ? "Next step →"
-        : "Next →";
-    this.next.disabled = (isLast && !this.lessonBeside(1)) || Boolean(this.player?.quiz?.isOpen);
-    this.back.disabled = !this.at && !this.player && !this.lessonBeside(-1);
+    const hasSteps = this.step < this.page.steps.length - 1;
+    const isLast = !hasSteps && this.at === pages.length - 1;
+    this.next.textContent = isLast ? "Next lesson →" : hasSteps ? "Next step →" : "Next →";
+    this.next.disabled = isLast && !this.lessonBeside(1);
+    this.back.disabled = !this.at && !this.step && !this.lessonBeside(-1);
   }
 
   showCourse() {
@@ -281,11 +288,11 @@ class Lesson {
       (/** @type {{id: string, title: string}} */ { id, title }) => {
         const { result, page = 0 } = this.progress[id] ?? {};
         const isCurrent = id === this.data.lesson;
-        const tick = result ? element("small", {}, " ✓") : null;
+        const tick = isPassed(result) ? element("small", {}, " ✓") : null;
         // A lesson that was left half done opens where it was left.
         const go = () =>
           isCurrent ? this.data.pages.length && this.visit(0) : this.report(id, result ? 0 : page);
-        return button([title, tick], result && `${result[0]} of ${result[1]} right`, go, {
+        return button([title, tick], result && `${result[0]} of ${result[1]} questions right`, go, {
           "aria-current": isCurrent && "page",
           "data-lesson": id,
         });
@@ -295,9 +302,8 @@ class Lesson {
   }
 
   clearExhibit() {
-    this.player?.destroy();
     this.graph?.destroy();
-    this.player = this.graph = undefined;
+    this.graph = undefined;
   }
 
   destroy() {

@@ -9,11 +9,6 @@ function lessonText(text) {
 /** @param {any} figure @param {boolean} isAnswered */
 function lessonFigure(figure, isAnswered) {
   if (figure.kind === "picture") return dataPicture(figure, isAnswered && figure.tells);
-  if (figure.kind === "paths") return pathList(figure, figure.heading);
-  if (figure.kind === "finding")
-    return isAnswered
-      ? findingSection(figure, figure.basis === "paths")
-      : clueSection(figure, figure.basis);
   if (figure.kind === "code")
     return element("div", { class: "code" }, codeLines(figure, figure.now));
   const row = (/** @type {string[]} */ cells) =>
@@ -48,14 +43,15 @@ function sceneInState(scene, { roles, marks, edges, title }) {
     nodes: scene.nodes.map((node) => ({
       ...node,
       role: roles?.[node.name] ?? node.role,
-      mark: marks?.[node.name],
+      mark: marks?.[node.name] ?? node.mark,
     })),
     edges:
-      edges?.map((/** @type {string[]} */ [from, to, role]) => ({
-        from: ids.get(from),
-        to: ids.get(to),
-        directed: true,
+      edges?.map((/** @type {any} */ { source, target, directed, role, note }) => ({
+        from: ids.get(source),
+        to: ids.get(target),
+        directed,
         role,
+        title: note,
       })) ?? scene.edges,
   };
 }
@@ -116,7 +112,7 @@ function questionParts(parts, given, answer) {
     );
     const isRight = given[k] === part.answer;
     const reason = part.finding
-      ? sentenceParts(answerReason(part.finding, part.finding.basis))
+      ? sentenceParts(answerReason(part.finding, "paths"))
       : lessonText(part.reason);
     const mark = element(
       "p",

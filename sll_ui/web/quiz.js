@@ -5,22 +5,22 @@
 const IDEAS = {
   unrelated: {
     text: "A variable that says nothing about the target is dropped",
-    lesson: "2",
+    lesson: "scores",
     title: "Scores",
   },
   linked: {
-    text: "A link that nothing in Z explains keeps its edge",
-    lesson: "3",
+    text: "Bars that nothing in Z makes level mean an edge",
+    lesson: "neighbors",
     title: "Neighbors",
   },
   explained: {
     text: "Holding the middle of a chain or fork fixed blocks the path",
-    lesson: "1",
+    lesson: "paths",
     title: "Paths",
   },
   member: {
     text: "Every call tests the members again, and may push one out",
-    lesson: "3",
+    lesson: "neighbors",
     title: "Neighbors",
   },
   spouse: {
@@ -55,8 +55,8 @@ function answerReason(finding, basis) {
   const [first] = truth?.paths ?? [];
   if (algorithm === 3) {
     return kept
-      ? `Their arrows meet at ${marked(child ?? "")}, which is in Z, and Z blocks any other path.`
-      : "Their arrows meet at no child in Z, so they form no v-structure.";
+      ? `Their edges meet at ${marked(child ?? "")}, which is in Z, and Z blocks any other path.`
+      : "Their edges meet at no child in Z, so they form no v-structure.";
   }
   if (kept) {
     const { nodes, forward } =

@@ -8,11 +8,11 @@ from sll_engine.settings import Settings
 from sll_ui.shell.own_network import NetworkRecipe
 
 
-@pytest.mark.parametrize("lesson", ["1", "spouses", "test", "build", "no such lesson"])
+@pytest.mark.parametrize("lesson", ["paths", "spouses", "test", "build", "no such lesson"])
 def test_a_lesson_runs_and_leaves_the_users_work_alone(app, lesson):
     work = app.session_state["workspace"].work
     visit(app, "learn", **{"learn.lesson": lesson})
-    assert app.query_params["lesson"] in (lesson, "1")
+    assert app.query_params["lesson"] in (lesson, "paths")
     assert app.session_state["workspace"].work is work
 
 
@@ -35,6 +35,14 @@ def opened(screen, link):
     app.query_params.update(link)
     assert not app.switch_page(f"pages/{screen}.py").run().exception
     return app
+
+
+@pytest.mark.parametrize(
+    ("old", "new"), [(("2", "3"), ("scores", "4")), (("4", "2"), ("figure1", "2"))]
+)
+def test_a_numbered_link_opens_the_page_that_it_always_did(app, old, new):
+    link = opened("learn", dict(zip(("lesson", "page"), old))).query_params
+    assert (link["lesson"], link["page"]) == new
 
 
 def test_a_built_network_is_in_the_link_of_step_through(app):

@@ -9,7 +9,7 @@ from itertools import islice
 from typing import Literal
 
 from sll_engine.analysis.teaching.call_findings import Examiner, Finding
-from sll_engine.analysis.teaching.data_picture import View
+from sll_engine.analysis.teaching.data_picture import Dependence, View
 from sll_engine.analysis.teaching.evidence import separator
 from sll_engine.trace import Call
 
@@ -134,7 +134,7 @@ class _Dealer:
             return _paths_tell(finding, algorithm)
         if abs(margin) < CLEAR_MARGIN or (truth and truth.verdict == "chance"):
             return False
-        looks = [_look(view, finding) for view in finding.picture.views]
+        looks = [look_of(view, finding.picture) for view in finding.picture.views]
         expected = {
             "linked": ["apart"] * len(looks),
             "explained": ["apart", "level"],
@@ -150,11 +150,12 @@ def _subject(call: Call) -> tuple[int, frozenset[str]]:
     return call.algorithm, frozenset((call.target, call.candidate))
 
 
-def _look(view: View, finding: Finding) -> str:
-    bars = [bar for v in finding.picture.views for g in v.groups for bar in g.bars if bar]
+def look_of(view: View, picture: Dependence) -> Literal["apart", "level", "unclear"]:
+    """How the bars of one of the picture's views strike the eye."""
+    bars = [bar for v in picture.views for g in v.groups for bar in g.bars if bar]
     if not any(sum(map(bool, group.bars)) > 1 for group in view.groups):
         return "unclear"
-    floor = min(bar.low for bar in bars) if finding.picture.state is None else 0
+    floor = min(bar.low for bar in bars) if picture.state is None else 0
     visible = VISIBLE_SHARE * (max(bar.high for bar in bars) - floor)
     if any(group.contrast > APART and group.spread > visible for group in view.groups):
         return "apart"

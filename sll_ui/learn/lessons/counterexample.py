@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, Any
 from sll_engine.analysis import as_dag
 from sll_engine.data import KnownNetwork, load_network
 from sll_engine.graphs import blankets_of
-from sll_ui.learn.call_questions import NEW, lists_table
 from sll_ui.learn.networks import EXACT_ROWS, learner, on_unseen
-from sll_ui.learn.pages import Page, network_scene, spelled, steps_of, tour, yes_or_no
-from sll_ui.player.packed_evidence import Packed
+from sll_ui.learn.pages import Page, State, network_scene, spelled, yes_or_no
+from sll_ui.learn.questions import NEW, lists_table
+from sll_ui.learn.steps import LEGEND, blanket_step, call_step, calls_of, code_step
 
 if TYPE_CHECKING:
     from sll_engine import SLL
 
-# Arranged so that the false arcs, which a layout of the true graph knows nothing of, have room.
+# Arranged so that the false edges, which a layout of the true graph knows nothing of, have room.
 PLACES = {
     "t": (0, 0),
     "b": (85, 30),
@@ -34,6 +34,14 @@ def variant(**settings: Any) -> SLL:
 def pages() -> list[Page]:
     network = load_network("counterexample")
     roles = {"t": "target"} | dict.fromkeys("bd", "neighbor") | dict.fromkeys("ac", "spouse")
+    scene = network_scene(network.dag, "The counterexample", places=PLACES, legend=LEGEND)
+    repaired = _steps(
+        variant(spouse_rule="confirmed"),
+        c="**c** is a confirmed neighbor of the shared child **b**, so it stays.",
+        x="The best DAG is as before, but **x** is not a confirmed neighbor of **d**. So it is "
+        "dropped.",
+        end="The true blanket, in the first order.",
+    )
     return [
         Page(
             "Always right in the end?",
@@ -54,12 +62,13 @@ def pages() -> list[Page]:
                 "paper prints it.",
                 "**Try it.** Watch what becomes of **a**, and then of **x**.",
             ],
-            film=_tour(
+            scene,
+            steps=_steps(
                 variant(),
                 a="Z lacks **c**, so a path to **a** stays open. **a** gets an edge to **t**, and "
                 "is dropped.",
                 c="**c** is a true spouse. It would have helped, but **a** is not tried again.",
-                x="With **a** gone, the chain **x → a → d** looks like an arrow **x → d**. So "
+                x="With **a** gone, the chain **x → a → d** looks like an edge **x → d**. So "
                 "**x** stays.",
                 end="Algorithm 4 brings **a** back, but it only ever adds. So **x** remains.",
             ),
@@ -70,7 +79,8 @@ def pages() -> list[Page]:
                 "The paper leaves the order of the candidates open. Here is the same search with "
                 "the order reversed, which happens to work. But SLL cannot know which order will.",
             ],
-            film=_tour(
+            scene,
+            steps=_steps(
                 variant(order=network.names[::-1]),
                 x="**x** comes first, and again looks like a parent of **d**.",
                 c="**c** is a true spouse.",
@@ -81,17 +91,12 @@ def pages() -> list[Page]:
         Page(
             "A repair",
             [
-                "This is our repair, and not the paper's. It changes **line 8**, below: a spouse "
+                "This is our repair, and not the paper's. In Algorithm 3, a spouse "
                 "counts only if it and the shared child are confirmed neighbors of each other. It "
                 "mends this network; we have no proof that it mends all.",
             ],
-            film=_tour(
-                variant(spouse_rule="confirmed"),
-                c="**c** is a confirmed neighbor of the shared child **b**, so it stays.",
-                x="The best DAG is as before, but **x** is not a confirmed neighbor of **d**. So "
-                "it is dropped.",
-                end="The true blanket, in the first order.",
-            ),
+            scene,
+            steps=[code_step("Only line 8 changes.", 3, 8, spouse_rule="confirmed"), *repaired],
         ),
     ]
 
@@ -100,11 +105,11 @@ def questions(chance: random.Random) -> list[Page]:
     return on_unseen(chance, _questions, size=7)
 
 
-def _tour(sll: SLL, end: str, **remarks: str) -> Packed:
-    trace = sll.trace("t")
-    calls = steps_of(trace, 3, "t")
-    stops = {calls[name]: text for name, text in remarks.items()} | {len(trace.steps) - 1: end}
-    return tour(sll, trace, stops, load_network("counterexample").dag, PLACES)
+def _steps(sll: SLL, end: str, **remarks: str) -> list[State]:
+    trace, dag = sll.trace("t"), load_network("counterexample").dag
+    calls = calls_of(trace, 3, "t")
+    told = [call_step(calls[name], dag, says) for name, says in remarks.items()]
+    return [*told, blanket_step(dag, "t", trace.blankets["t"], end)]
 
 
 def _questions(network: KnownNetwork) -> list[Page] | None:
@@ -117,8 +122,7 @@ def _questions(network: KnownNetwork) -> list[Page] | None:
         passing = {s for s in found if any({s, target} <= near[c] for c in found[s])}
         if not kept or kept != passing or passing == found.keys():
             continue
-        trace = printed.trace(target)
-        last: Any = trace.steps[max(steps_of(trace, 3, target).values())]
+        *_, last = calls_of(printed.trace(target), 3, target).values()
         roles, truths, repairs = {target: "target"}, [], []
         for name, children in found.items():
             if name in true.spouses:

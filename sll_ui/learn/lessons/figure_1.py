@@ -3,62 +3,62 @@
 from __future__ import annotations
 
 import random
+from dataclasses import replace
 
 import networkx as nx
 
 from sll_engine.analysis import Examiner
 from sll_engine.data import KnownNetwork
 from sll_engine.graphs import v_structures
-from sll_ui.learn.call_questions import NEW, call_scene, lists_table
+from sll_ui.drawing.labels import score_text
 from sll_ui.learn.lessons.symmetry import ROWS, TARGET
 from sll_ui.learn.networks import EXACT_ROWS, FIGURE_1, RUNNER_PLACES, learner, on_unseen
-from sll_ui.learn.pages import (
-    Page,
-    Part,
-    network_scene,
-    spelled,
-    steps_of,
-    table,
-    tour,
-    true_paths,
-    yes_or_no,
+from sll_ui.learn.pages import Page, Part, State, network_scene, spelled, table, yes_or_no
+from sll_ui.learn.questions import NEW, call_scene, lists_table
+from sll_ui.learn.steps import (
+    LEGEND,
+    blanket_step,
+    call_step,
+    calls_of,
+    code_step,
+    dag_edges,
+    figure_step,
+    paths_step,
+    z_roles,
 )
 
 _LETTERS = {"Training": "t", "Youth": "w", "Fitness": "u", "Speed": "v", "Medal": "s"}
 _ALGORITHMS = [
     (1, "**H(t)**, potential neighbors", "what has an edge to t in the best DAG"),
-    (2, "**H*(t)**, neighbors", "those that **both** ends list"),
+    (2, "**H*(t)**, neighbors", "those that **both** ends list (AND)"),
     (3, "**S(t)**, potential spouses", "what forms a v-structure with t"),
-    (4, "**S*(t)**, spouses", "those that **either** end lists"),
+    (4, "**S*(t)**, spouses", "those that **either** end lists (OR)"),
 ]
 _READINGS = [
     ("always differ", "**stays**", "is dropped"),
     ("are always level", "is dropped", "is dropped"),
     ("differ, then are level", "is dropped", "is dropped"),
     ("are level, then differ", "is dropped", "**stays**"),
+    ("differ, are level, then differ", "is dropped", "**stays**"),
 ]
 
 
 def pages() -> list[Page]:
     sll, dag = learner(FIGURE_1.sample(ROWS, seed=1)), FIGURE_1.dag
     trace = sll.trace(TARGET)
-    own = steps_of(trace, 1, TARGET)
-    as_neighbor = {
-        own["Youth"]: "Speed was tried first, and kept. Now Youth is dropped, for good.",
-        own["Fitness"]: "Fitness alone cannot push Speed out. That would take Youth too.",
-        steps_of(trace, 2, TARGET)["Speed"]: "The symmetry check removes the false neighbor.",
-        steps_of(trace, 3, TARGET)[
-            "Speed"
-        ]: "Tried as a spouse, Speed meets the same trouble. With "
-        "no Youth in Z it gets an edge to Training, and spouses have none. A true spouse is lost.",
-    }
-    as_spouse = {
-        steps_of(trace, 3, "Speed")[TARGET]: "Now the search from Speed. Youth is its neighbor, so "
-        "this Z can block the other paths. The bars go level, and differ again with Medal.",
-        steps_of(trace, 4, TARGET)["Speed"]: "One end found it, and that is enough.",
-        len(trace.steps) - 1: "The true blanket. You have now seen all four algorithms of SLL.",
-    }
-    letters = table("The paper's letters", ["Here", "In Figure 1"], _LETTERS.items())
+    missed, found = calls_of(trace, 3, TARGET)["Speed"], calls_of(trace, 3, "Speed")[TARGET]
+    pair = (TARGET, "Speed")
+    as_spouses = sll.optimal_network(
+        missed.nodes, required=[(end, "Medal") for end in pair], forbidden=[pair, pair[::-1]]
+    )
+    lists = {name: frozenset(sll.potential_spouses(name)) for name in pair}
+    scene = network_scene(dag, "Figure 1", places=RUNNER_PLACES, legend=LEGEND)
+    lettered = replace(
+        scene,
+        roles={**scene.roles, TARGET: "target", "Speed": "spouse"},
+        marks=_LETTERS,
+        legend={"note": "t, u, v, w, s: the paper's letters"},
+    )
     return [
         Page(
             "One more variable",
@@ -70,26 +70,67 @@ def pages() -> list[Page]:
                 "Recall the trouble: only Fitness and Youth together block the other paths, and "
                 "the search from Training drops Youth.",
             ],
-            network_scene(dag, "Figure 1", {TARGET: "target", "Speed": "spouse"}, RUNNER_PLACES),
-            [true_paths(dag, TARGET, "Speed", ["Fitness"]), letters],
+            lettered,
         ),
         Page(
             "A spouse is missed",
             [
-                f"Four moments from the search for the blanket of **{TARGET}**.",
-                "**Try it.** Follow Speed through Algorithms 1, 2 and 3.",
+                f"Algorithms 1 and 2 confirm Fitness and Medal as the neighbors of **{TARGET}**. "
+                "Now Algorithm 3 tries **Speed** as a spouse.",
+                "To stay, it must form a v-structure with Training in the best DAG: a shared "
+                "child, and no edge between the two.",
             ],
-            film=tour(sll, trace, as_neighbor, dag, RUNNER_PLACES, about={own["Fitness"]: "Speed"}),
+            scene,
+            steps=[
+                paths_step(
+                    dag,
+                    missed,
+                    ["Fitness"],
+                    "Youth is not in Z. So whatever is held fixed, a path from Training to Speed "
+                    "stays open, and their bars differ.",
+                ),
+                State(
+                    "This is the best DAG with the true Training → Medal ← Speed and no edge. It "
+                    "needs a false Training → Fitness ← Speed too, and claims that their bars are "
+                    "level alone. They are not.",
+                    roles=z_roles(missed, dag),
+                    edges=dag_edges(as_spouses.arcs, pair),
+                    title=f"Made to share Medal: score {score_text(as_spouses.score)}",
+                ),
+                call_step(
+                    missed,
+                    dag,
+                    "A DAG with the edge Training — Speed beats it by "
+                    f"{score_text(missed.score - as_spouses.score)}. Spouses have no edge, so a "
+                    "true spouse is lost.",
+                ),
+            ],
         ),
         Page(
             "Either end is enough",
             [
                 "The cure is again to ask the other end, but with the opposite rule. A search "
                 "errs by keeping false neighbors, so **both** ends must agree on one. It errs by "
-                "losing true spouses, so **either** end is enough.",
+                "losing true spouses, so **either** end is enough: the **OR** rule.",
                 "That is **Algorithm 4**, and its result is S*(t).",
             ],
-            film=tour(sll, trace, as_spouse, dag, RUNNER_PLACES),
+            scene,
+            steps=[
+                paths_step(
+                    dag,
+                    found,
+                    ["Youth", "Fitness"],
+                    "Now the search from Speed. Youth is its neighbor, so this Z can block every "
+                    "path to Training.",
+                ),
+                call_step(found, dag, "They need no edge, and Training → Medal ← Speed shows."),
+                figure_step(
+                    "One end found the other, and that is enough.",
+                    lists_table("What Algorithm 3 found from each end", "S", lists),
+                ),
+                code_step("Lines 4 and 5 add Speed to the spouses of Training.", 4, 4, 5),
+                blanket_step(dag, TARGET, trace.blankets[TARGET], "The true blanket."),
+            ],
         ),
         Page(
             "SLL on one page",
@@ -99,19 +140,29 @@ def pages() -> list[Page]:
                 "Each search tries one candidate at a time, on a small Z. That makes it fast. But "
                 "Z may lack a variable that would block a path, so each is checked from the other "
                 "end.",
-                "The score makes every decision. The bars let you foresee it.",
             ],
-            figures=[
-                table("The four algorithms", ["Algorithm", "Finds", "By keeping"], _ALGORITHMS),
-                table("Reading the bars", ["The bars", "As a neighbor", "As a spouse"], _READINGS),
+            steps=[
+                figure_step(
+                    "The score makes every decision.",
+                    table("The four algorithms", ["Algorithm", "Finds", "By keeping"], _ALGORITHMS),
+                ),
+                figure_step(
+                    "The bars let you foresee it. Hold more and more of Z fixed, and watch how "
+                    "they change.",
+                    table("The bars", ["They", "As a neighbor", "As a spouse"], _READINGS),
+                ),
             ],
         ),
     ]
 
 
 def questions(chance: random.Random) -> list[Page]:
-    makers = (_missing_question, _either_question)
-    return [on_unseen(chance, maker, shape=_hides_a_spouse) for maker in makers]
+    missing = on_unseen(chance, _missing_question, shape=_hides_a_spouse)
+    return [missing, either_end_question(chance)]
+
+
+def either_end_question(chance: random.Random) -> Page:
+    return on_unseen(chance, _either_question, shape=_hides_a_spouse)
 
 
 def _hides_a_spouse(dag: nx.DiGraph) -> bool:
@@ -170,7 +221,7 @@ def _either_question(network: KnownNetwork) -> Page | None:
                 parts.append(yes_or_no(name, name in blanket.spouses, reason))
             if len({part.answer for part in parts}) == 2:
                 return Page(
-                    "Your turn: either end",
+                    "Your turn: the other end",
                     [f"{NEW} Which of these does Algorithm 4 take as spouses of **{target}**?"],
                     figures=[lists_table("What Algorithm 3 found from each variable", "S", lists)],
                     parts=parts,

@@ -1,18 +1,27 @@
-"""Ten balanced questions on a new network, to end the course."""
+"""Ten questions on new networks, to end the course."""
 
 from __future__ import annotations
 
 import random
+from dataclasses import replace
 
-from sll_engine.analysis import Examiner
-from sll_engine.data import KnownNetwork
-from sll_ui.learn.call_questions import ROWS
-from sll_ui.learn.networks import learner, on_unseen
+from sll_ui.learn.lessons.figure_1 import either_end_question
+from sll_ui.learn.lessons.paths import blanket_question
+from sll_ui.learn.lessons.symmetry import both_ends_question
 from sll_ui.learn.pages import Page
-from sll_ui.player.packed_evidence import TraceEvidence
-from sll_ui.player.trace_film import TraceFilm
+from sll_ui.learn.questions import PlainCase, Relation, plain_case
 
-QUESTIONS = 10
+# (relation, blockers, the lesson to go back to). Edges and masked spouses look alike both alone and
+# with all of Z held fixed, and the blockers change places, so no one picture is enough to pass.
+CALLS: list[tuple[Relation, list[int] | None, str]] = [
+    ("edge", None, "neighbors"),
+    ("edge", None, "neighbors"),
+    ("edge and child", None, "spouses"),
+    ("explained", None, "neighbors"),
+    ("spouse", [], "spouses"),
+    ("masked spouse", [0], "spouses"),
+    ("masked spouse", [1], "spouses"),
+]
 
 
 def pages() -> list[Page]:
@@ -20,29 +29,24 @@ def pages() -> list[Page]:
 
 
 def questions(chance: random.Random) -> list[Page]:
-    def attempt(network: KnownNetwork) -> Page | None:
-        sll = learner(network.sample(ROWS, chance.randrange(1000)))
-        trace = sll.trace(chance.sample(network.names, 3))
-        deck = TraceEvidence(trace).deck(Examiner(sll, network.dag), "data", 1)
-        parts = [part for question in deck for part in question["parts"]]
-        if (
-            len(deck) < QUESTIONS
-            or len(parts) == len(deck)
-            or all(p["algorithm"] == 1 for p in parts)
-        ):
-            return None
-        film = TraceFilm(trace, network.names, None).whole()
-        return Page(
-            "Ten calls",
-            [
-                "A new network, whose graph you do not see. For each call, say from the bars what "
-                "SLL will do.",
-                "Note first whether the search is for **neighbors** or for **spouses**. Some calls "
-                "also ask about a variable that was kept earlier.",
-                "The keys **1** and **2** answer too. At the end you see which ideas are worth "
-                "another look. **Predict**, in Step through, asks such questions on any table.",
-            ],
-            film=film | {"decks": {"data": deck}, "modes": {"predict": 1}},
-        )
+    asked = [
+        (_call_question(plain_case(chance, relation, blockers=blockers)), lesson)
+        for relation, blockers, lesson in chance.sample(CALLS, len(CALLS))
+    ]
+    asked += [
+        (both_ends_question(chance), "symmetry"),
+        (either_end_question(chance), "figure1"),
+        (blanket_question(chance), "paths"),
+    ]
+    return [
+        replace(page, title=f"Question {number} of {len(asked)}", taught_in=lesson)
+        for number, (page, lesson) in enumerate(asked, 1)
+    ]
 
-    return [on_unseen(chance, attempt, size=8)]
+
+def _call_question(case: PlainCase) -> Page:
+    parts = [
+        case.as_neighbor(f"In a search for **neighbors**, {case.other}"),
+        case.as_spouse(f"In a search for **spouses**, {case.other}"),
+    ]
+    return case.page("", [case.introduction()], parts)

@@ -8,10 +8,10 @@ from itertools import combinations, compress, pairwise
 
 import networkx as nx
 
-from sll_engine.analysis import TrueGraph
+from sll_engine.analysis import TrueGraph, TruePath
 from sll_engine.data import KnownNetwork
 from sll_engine.graphs import blankets_of
-from sll_ui.learn.call_questions import NEW
+from sll_ui.drawing.scene import Edge
 from sll_ui.learn.networks import EXACT_ROWS, ROAD, ROAD_PLACES, on_unseen
 from sll_ui.learn.pages import (
     Page,
@@ -21,9 +21,9 @@ from sll_ui.learn.pages import (
     spelled,
     switches,
     table,
-    true_paths,
     yes_or_no,
 )
+from sll_ui.learn.questions import NEW
 
 TARGET = "Wet road"
 _LEGEND = {"node:observed": "held fixed", "edge:faded": "blocked path", "node:marked": ""}
@@ -41,10 +41,10 @@ def pages() -> list[Page]:
                 "**SLL**, for **score-based local learning**, answers that from the table alone. "
                 "It comes from the paper “Local Structure Discovery in Bayesian Networks”, by "
                 "Teppo Niinimäki and Pekka Parviainen (2012).",
-                "The picture is a **Bayesian network**, or **graph**. An arrow runs from a "
+                "The picture is a **Bayesian network**, or **graph**. Each **edge** points from a "
                 "**parent** to its **child**, whose chances it changes directly. Skid has two "
                 "parents, Wet road and Speeding, and one child, Crash.",
-                "In this lesson you know the arrows, and learn to read them. After that they are "
+                "In this lesson you know the edges, and learn to read them. After that they are "
                 "hidden, and SLL has to find them.",
             ],
             network_scene(ROAD.dag, "What bears on what", places=ROAD_PLACES),
@@ -58,8 +58,9 @@ def pages() -> list[Page]:
             "P(Skid | Rain), without rain and with it. They differ, so Rain tells you something "
             "about Skid. Equal, or **level**, bars would mean that it tells you nothing.",
             "To **hold a variable fixed** is to compare only rows that agree on it: wet roads with "
-            "wet roads, dry with dry. The bars then show P(Skid | Rain, Wet road).",
-            "A **path** is a route over arrows, with them or against them. It is **open** while "
+            "wet roads, dry with dry. If the bars are then level in each group, Rain and Skid "
+            "are **conditionally independent** given Wet road.",
+            "A **path** is a route over edges, with them or against them. It is **open** while "
             "one end tells you about the other, and **blocked** when it does not.",
             "**Try it.** Hold Wet road fixed, and compare the two bars within each group.",
         ),
@@ -75,7 +76,7 @@ def pages() -> list[Page]:
             "A collider",
             ("Speeding", "Wet road"),
             ["Skid", "Crash"],
-            "Two arrows meet head to head at Skid, which makes it a **collider**. Holding it fixed "
+            "Two edges meet head to head at Skid, which makes it a **collider**. Holding it fixed "
             "does not block the path: it opens it.",
             "Speeding says nothing about the road, until you know of a skid. If the driver skidded "
             "without speeding, the road was probably wet.",
@@ -89,7 +90,9 @@ def pages() -> list[Page]:
             "A path can be of any length, and one variable on it is enough to **block** it.",
             "The middle of a **chain or fork** blocks it when held fixed.",
             "A **collider** blocks it unless the collider, or a descendant of it, is held fixed.",
-            "Two variables go together only if some path between them is open.",
+            "With every path blocked, two variables are **d-separated**, and their bars are level. "
+            "SLL assumes the reverse too, that an open path always shows in the bars. That is "
+            "called **faithfulness**.",
             "**Try it.** Open the path from Umbrellas to Speeding. Then block it again, by holding "
             "one more variable fixed.",
         ),
@@ -101,8 +104,12 @@ def questions(chance: random.Random) -> list[Page]:
     return [
         _open_question(chance, at_collider=False),
         _open_question(chance, at_collider=True),
-        on_unseen(chance, lambda network: _blanket_question(network, chance)),
+        blanket_question(chance),
     ]
+
+
+def blanket_question(chance: random.Random) -> Page:
+    return on_unseen(chance, lambda network: _blanket_question(network, chance))
 
 
 def still_connected(dag: nx.DiGraph, target: str, held: Collection[str]) -> set[str]:
@@ -123,9 +130,9 @@ def _open_or_blocked(title: str, ends: tuple[str, str], choices: Sequence[str], 
             f"The path is **open**: {first} says something about {second}."
             if is_open
             else f"The path is **blocked**: {first} says nothing about {second}.",
-            [bars(data, second, first, *dict.fromkeys([(), tuple(held)]), exact=True)],
+            [bars(data, second, first, (), held, exact=True)],
             dict.fromkeys(held, "observed"),
-            [(u, v, role if {u, v} <= on_path else "plain") for u, v in dag.edges],
+            [Edge(u, v, role=role if {u, v} <= on_path else "plain") for u, v in dag.edges],
         )
 
     scene = network_scene(dag, f"From {first} to {second}", places=ROAD_PLACES, legend=_LEGEND)
@@ -188,7 +195,7 @@ def _open_question(chance: random.Random, at_collider: bool) -> Page:
             if (held := next(fits, None)) is None:
                 return None
             sets.remove(held)
-            reason = _path_reason(dag, true_paths(dag, first, second, held))
+            reason = path_reason(dag, first, second, held)
             parts.append(yes_or_no(f"With **{spelled(held)}** held fixed", is_open, reason))
         text = [f"{NEW} Does **{first}** say something about **{second}**?"]
         ends = dict.fromkeys((first, second), "marked")
@@ -198,29 +205,30 @@ def _open_question(chance: random.Random, at_collider: bool) -> Page:
     return on_unseen(chance, attempt)
 
 
-def _path_reason(dag: nx.DiGraph, found: dict) -> str:
+def path_reason(dag: nx.DiGraph, start: str, end: str, held: Collection[str]) -> str:
     def opener(collider: str) -> str:
-        if collider in found["given"]:
+        if collider in held:
             return f"the collider {collider} is held fixed"
-        below = min(nx.descendants(dag, collider) & set(found["given"]))
+        below = min(nx.descendants(dag, collider) & set(held))
         return f"{below}, a descendant of the collider {collider}, is held fixed"
 
-    def told(path: dict) -> str:
-        nodes, blocker = path["nodes"], path["blocker"]
-        arrows = (" → " if forward else " ← " for forward in path["forward"])
+    def told(path: TruePath) -> str:
+        nodes, blocker = path.nodes, path.blocker
+        arrows = (" → " if forward else " ← " for forward in path.forward)
         route = nodes[0] + "".join(arrow + name for arrow, name in zip(arrows, nodes[1:]))
-        if blocker in found["given"]:
+        if blocker in held:
             return f"{route} is blocked by {blocker}, which is held fixed."
         if blocker:
             return f"{route} is blocked at the collider {blocker}."
-        turns = zip(nodes[1:], pairwise(path["forward"]))
+        turns = zip(nodes[1:], pairwise(path.forward))
         why = spelled(
             (opener(v) for v, turn in turns if turn == (True, False)), "nothing blocks it"
         )
         return f"{route} is open: {why}."
 
-    open_paths = [path for path in found["paths"] if path["blocker"] is None]
-    return " ".join(map(told, open_paths[:1] or found["paths"]))
+    paths, _ = TrueGraph(dag, {}).paths(start, end, held)
+    open_paths = [path for path in paths if path.blocker is None]
+    return " ".join(map(told, open_paths[:1] or paths))
 
 
 def _blanket_question(network: KnownNetwork, chance: random.Random) -> Page | None:

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import random
+from dataclasses import replace
 from functools import cache
 
 from sll_engine.analysis import Examiner, edge_margin, wilson
 from sll_engine.data import KnownNetwork, load_network
 from sll_engine.graphs import blankets_of
-from sll_ui.learn.call_questions import NEW, call_scene
 from sll_ui.learn.networks import UNSEEN_NAMES, learner, on_unseen, yes_no_network
 from sll_ui.learn.pages import (
     Control,
@@ -22,12 +22,13 @@ from sll_ui.learn.pages import (
     table,
     yes_or_no,
 )
+from sll_ui.learn.questions import NEW, call_scene
 from sll_ui.player.packed_evidence import Packed
 
 NETWORK, TARGET = "asia", "either"
 SIZES = (50, 200, 500, 1000, 2000, 5000, 20_000)
 DRAWS, SHOWN_DRAWS = 30, 4
-WEAK_LINK = yes_no_network({"Radio": ([], [0.5]), "Speeding": (["Radio"], [0.33, 0.38])})
+WEAK_EDGE = yes_no_network({"Radio": ([], [0.5]), "Speeding": (["Radio"], [0.33, 0.38])})
 _MEANINGS = {
     "asia": "has been to Asia",
     "smoke": "smokes",
@@ -41,11 +42,11 @@ _MEANINGS = {
 
 
 def pages() -> list[Page]:
-    return [_weak_link(), _how_often()]
+    return [_weak_edge(), _how_often()]
 
 
 def questions(chance: random.Random) -> list[Page]:
-    return [_link_question(chance), *(_mistake_question(chance, k) for k in one_of_each(chance))]
+    return [_edge_question(chance), *(_mistake_question(chance, k) for k in one_of_each(chance))]
 
 
 @cache
@@ -59,12 +60,12 @@ def blankets_by_size() -> dict[int, list[frozenset[str]]]:
     }
 
 
-def _weak_link() -> Page:
+def _weak_edge() -> Page:
     sizes = (100, 1000, 10_000, 100_000)
 
     def react(choice: int) -> State:
-        sll = learner(WEAK_LINK.sample(sizes[choice], seed=1))
-        margin = edge_margin(sll, WEAK_LINK.names, *WEAK_LINK.names) or 0.0
+        sll = learner(WEAK_EDGE.sample(sizes[choice], seed=1))
+        margin = edge_margin(sll, WEAK_EDGE.names, *WEAK_EDGE.names) or 0.0
         says = (
             f"The edge **wins** by {margin:,.1f}."
             if margin > 0
@@ -73,7 +74,7 @@ def _weak_link() -> Page:
         return State(says, [bars(sll.data, "Speeding", "Radio", ())])
 
     return Page(
-        "A weak link needs many rows",
+        "A weak edge needs many rows",
         [
             "An open path says that two variables go together, but not how strongly. Suppose that "
             "a loud radio raises the chance of speeding from 33% to 38%.",
@@ -116,13 +117,13 @@ def _how_often() -> Page:
         "How often is the answer right?",
         [
             "This is ASIA, a well-known network of a made-up chest clinic. Its illnesses are rare. "
-            f"The target is the variable named **{TARGET}**: has tuberculosis or lung cancer. At "
-            f"each size we drew {DRAWS} samples and ran SLL.",
+            f"The target is the variable named **{TARGET}**: has tuberculosis (tub) or lung "
+            f"cancer (lung). At each size we drew {DRAWS} samples and ran SLL.",
             "**Try it.** How many rows does it take to be right most of the time? Which members "
             "are the last to be found?",
         ],
-        network_scene(dag, "ASIA", {TARGET: "target"}, legend=legend),
-        [_share_right(right), table("The variables", ["Name", "Meaning"], _MEANINGS.items())],
+        replace(network_scene(dag, "ASIA", {TARGET: "target"}, legend=legend), notes=_MEANINGS),
+        [_share_right(right)],
         [
             Control("Rows", [f"{rows:,}" for rows in SIZES]),
             Control("Sample", [str(k + 1) for k in range(SHOWN_DRAWS)]),
@@ -142,29 +143,29 @@ def _share_right(right: dict[int, int]) -> Packed:
     return {"kind": "picture", "title": title, **names, "views": [view]}
 
 
-def _link_question(chance: random.Random) -> Page:
-    """Of two links, one is weak or has a rare parent. The engine counts how often each is found."""
+def _edge_question(chance: random.Random) -> Page:
+    """Of two edges, one is weak or has a rare parent. The engine counts how often each is found."""
     rows, (a, b, c, d) = 200, chance.sample(UNSEEN_NAMES, 4)
     low = chance.randrange(15, 35) / 100
     easy = (chance.randrange(40, 60) / 100, low, low + chance.randrange(30, 40) / 100)
     hard = chance.choice([(0.5, low + 0.1, low + 0.17), (0.01, low - 0.1, low + 0.35)])
-    links = dict(zip([(a, b), (c, d)], chance.sample([easy, hard], 2)))
+    edges = dict(zip([(a, b), (c, d)], chance.sample([easy, hard], 2)))
     network = yes_no_network(
-        {u: ([], own[:1]) for (u, _), own in links.items()}
-        | {v: ([u], own[1:]) for (u, v), own in links.items()}
+        {u: ([], own[:1]) for (u, _), own in edges.items()}
+        | {v: ([u], own[1:]) for (u, v), own in edges.items()}
     )
     learners = [learner(network.sample(rows, seed)) for seed in range(DRAWS)]
-    found = [sum(u in sll.neighbors(v) for sll in learners) for u, v in links]
-    labels = [f"{u} → {v}" for u, v in links]
+    found = [sum(u in sll.neighbors(v) for sll in learners) for u, v in edges]
+    labels = [f"{u} → {v}" for u, v in edges]
     reason = (
         f"In {DRAWS} samples SLL found {labels[0]} {found[0]} times and {labels[1]} {found[1]} "
-        "times. A link is hard to find if it is weak, or if its parent is rarely yes."
+        "times. An edge is hard to find if it is weak, or if its parent is rarely yes."
     )
-    head = ["Arrow", "Parent", "Child, if the parent is no", "Child, if it is yes"]
-    chances = [(label, *(f"{p:.0%}" for p in own)) for label, own in zip(labels, links.values())]
+    head = ["Edge", "Parent", "Child, if the parent is no", "Child, if it is yes"]
+    chances = [(label, *(f"{p:.0%}" for p in own)) for label, own in zip(labels, edges.values())]
     return Page(
         "Your turn: which is found?",
-        [f"{NEW} It has just two arrows, and you have {rows} rows."],
+        [f"{NEW} It has just two edges, and you have {rows} rows."],
         figures=[table("How often each is yes", head, chances)],
         parts=[Part("Which is found more often?", labels, found.index(max(found)), reason)],
     )

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
+import math
 import random
-from collections.abc import Sequence
-from itertools import combinations, product
+from collections.abc import Iterable, Sequence
+from itertools import combinations
 from typing import TYPE_CHECKING
 
 import networkx as nx
 
-from sll_engine.analysis import Examiner, deal, joint_counts
+from sll_engine.analysis import joint_counts
 from sll_engine.data import KnownNetwork
 from sll_engine.graphs import v_structures
 from sll_ui.drawing.labels import score_text
-from sll_ui.drawing.scene import Scene
-from sll_ui.learn.call_questions import NEW
+from sll_ui.drawing.scene import Edge, Scene
 from sll_ui.learn.networks import ROAD, learner, on_unseen
 from sll_ui.learn.pages import (
     Control,
@@ -27,6 +27,8 @@ from sll_ui.learn.pages import (
     table,
     yes_or_no,
 )
+from sll_ui.learn.questions import NEW, plain_case
+from sll_ui.learn.steps import figure_step
 from sll_ui.player.packed_evidence import Packed
 
 if TYPE_CHECKING:
@@ -36,12 +38,23 @@ ROWS = 1000
 NAMES = ("Rain", "Wet road", "Skid")
 PAIRS = list(combinations(NAMES, 2))
 PLACES = {"Rain": (-110, 70), "Wet road": (0, -70), "Skid": (110, 70)}
+# The weather and the road, on few enough trips to follow by hand.
+FEW_TRIPS = [
+    ("no", "dry"),
+    ("yes", "wet"),
+    ("no", "dry"),
+    ("no", "dry"),
+    ("yes", "wet"),
+    ("no", "wet"),
+    ("yes", "wet"),
+    ("no", "dry"),
+]
 Arcs = Sequence[tuple[str, str]]
 
 
 def pages() -> list[Page]:
     sll = learner(ROAD.sample(ROWS, seed=1))
-    return [_the_data(sll), _any_network(sll), _one_edge(sll), _ties(sll)]
+    return [_the_data(sll), _one_term(sll), _any_network(sll), _one_edge(sll), _ties(sll)]
 
 
 def questions(chance: random.Random) -> list[Page]:
@@ -59,34 +72,90 @@ def _scene(title: str) -> Scene:
     return network_scene(dag_of([]), title, places=PLACES, legend={"edge:current": "in question"})
 
 
-def _plain(arcs: Arcs) -> list[tuple[str, str, str]]:
-    return [(u, v, "plain") for u, v in arcs]
-
-
-def _counts(sll: SLL) -> Packed:
-    states, counts = joint_counts(sll.data, list(NAMES), 2)
-    rows = [
-        (*(own[k] for own, k in zip(states, cell)), f"{counts[cell]:,.0f}")
-        for cell in product((0, 1), repeat=len(NAMES))
-    ]
-    return table(f"The {ROWS:,} trips, counted", [*NAMES, "Trips"], rows)
+def _plain(arcs: Arcs) -> list[Edge]:
+    return [Edge(*arc) for arc in arcs]
 
 
 def _the_data(sll: SLL) -> Page:
     return Page(
-        "Data instead of arrows",
+        "Data instead of edges",
         [
-            f"Now the arrows are hidden, and you have a **sample** of {ROWS:,} trips. Take just "
-            "three variables. All that the sample knows of them is in eight counts.",
+            f"Now the edges are hidden, and you have a **sample** of {ROWS:,} trips. Take just "
+            "three variables: Rain, Wet road and Skid.",
             "A sample has luck in it, so two bars are never exactly equal. The thin **whisker** on "
             "each shows the room for chance. Bars **differ** if their whiskers do not overlap, "
             "even in just one group. Otherwise call them **level**.",
             "Here Skid goes with Rain, but not once Wet road is held fixed. So the road "
-            "**explains** their link, and they need no arrow of their own.",
+            "**explains** why they go together, and they need no edge of their own.",
             "With many variables there are too many bars to look at. We need one number.",
         ],
-        figures=[_counts(sll), bars(sll.data, "Skid", "Rain", (), ["Wet road"])],
+        figures=[bars(sll.data, "Skid", "Rain", (), ["Wet road"])],
     )
+
+
+def _one_term(sll: SLL) -> Page:
+    (alone, by_itself), (with_rain, by_rain) = _guesses(by_rain=False), _guesses(by_rain=True)
+    states, counts = joint_counts(sll.data, ["Rain", "Wet road"], 2)
+    logs = [_log_chance(group, prior=1 / counts.size) for group in counts]
+    rows = [
+        (rain, f"{dry:,.0f}", f"{wet:,.0f}", score_text(log))
+        for rain, (dry, wet), log in zip(states[0], counts, logs)
+    ]
+    head = ["Rain", "Dry", "Wet", "Log of the product"]
+    return Page(
+        "One score, from its counts",
+        [
+            "How well can Wet road be predicted? Go through the trips, and give each the chance "
+            "that the counts so far suggest. To get started, share one imaginary trip among the "
+            "counts.",
+            "Multiply those chances, and take the natural logarithm. That is the **term** of Wet "
+            "road in the paper's **score**, which is called **BDeu**. Nearer zero is better.",
+        ],
+        steps=[
+            figure_step(
+                "With no parent there are two counts, dry and wet, and each starts at ½. The "
+                f"product is {alone:.4f}, so the term is **{score_text(math.log(alone))}**.",
+                by_itself,
+            ),
+            figure_step(
+                "With the parent Rain, count only earlier trips with the same weather. That makes "
+                f"four counts, each starting at ¼. The product is {with_rain:.4f}, so the term is "
+                f"**{score_text(math.log(with_rain))}**: Rain helps.",
+                by_rain,
+            ),
+            figure_step(
+                "Any order of the trips gives the same product, so the final counts are all that "
+                f"matters. For the whole sample the term is **{score_text(sum(logs))}**.",
+                table(
+                    f"Wet road from Rain, in all {ROWS:,} trips",
+                    head,
+                    [*rows, ("**Term**", "", "", f"**{score_text(sum(logs))}**")],
+                ),
+            ),
+        ],
+    )
+
+
+def _guesses(by_rain: bool) -> tuple[float, Packed]:
+    """BDeu at an equivalent sample size of 1, as a product of predictions (the chain rule)."""
+    prior, own, total = (1 / 4, "¼", "½") if by_rain else (1 / 2, "½", "1")
+    product, rows = 1.0, []
+    for number, (rain, road) in enumerate(FEW_TRIPS):
+        earlier = [was for weather, was in FEW_TRIPS[:number] if weather == rain or not by_rain]
+        same, seen = earlier.count(road), len(earlier)
+        guess = (same + prior) / (seen + 2 * prior)
+        product *= guess
+        working = f"({same} + {own}) / ({seen} + {total}) = {guess:.2f}"
+        rows.append((rain, road, f"{same} of {seen}", working))
+    title = f"Eight trips: Wet road from {'Rain' if by_rain else 'nothing'}"
+    return product, table(title, ["Rain", "Road", "Like it so far", "Chance given to it"], rows)
+
+
+def _log_chance(counts: Iterable[float], prior: float) -> float:
+    """The same product for one group, in closed form: a Dirichlet-multinomial likelihood."""
+    dry, wet = counts
+    above = sum(math.lgamma(count + prior) - math.lgamma(prior) for count in (dry, wet))
+    return above - (math.lgamma(dry + wet + 2 * prior) - math.lgamma(2 * prior))
 
 
 def _any_network(sll: SLL) -> Page:
@@ -98,8 +167,8 @@ def _any_network(sll: SLL) -> Page:
     def react(*ways: int) -> State:
         dag, edges = dag_of(arcs_of(ways)), _plain(arcs_of(ways))
         if not nx.is_directed_acyclic_graph(dag):
-            says = "These arrows run in a circle, so this is no DAG. Turn or remove one."
-            return State(says, [_counts(sll)], edges=edges, title="No score")
+            says = "These edges run in a circle, so this is no DAG. Turn or remove one."
+            return State(says, edges=edges, title="No score")
         score = sll.score(dag)
         terms = [
             (v, spelled(dag.pred[v]), score_text(sll.local_score(v, dag.pred[v]))) for v in dag
@@ -108,22 +177,21 @@ def _any_network(sll: SLL) -> Page:
         says = (
             "**No DAG scores higher.**" if score == best else f"{best - score:,.1f} below the best."
         )
-        return State(says, [sums, _counts(sll)], edges=edges, title=f"Score {score_text(score)}")
+        return State(says, [sums], edges=edges, title=f"Score {score_text(score)}")
 
     return Page(
         "A score for every network",
         [
-            "A network whose arrows never run in a circle is a **DAG** (directed acyclic graph). "
-            "Its **score** is log P(the counts | the DAG), so it is negative, and nearer zero is "
-            "better. The paper's score is called **BDeu**.",
-            "The score is a sum, with one **term** for each variable: how well its parents predict "
-            "it. Each new parent means more probabilities to estimate, which costs a few points. "
-            "An arrow must earn them back by predicting better.",
-            "**Try it.** Find the best score. Does a third arrow help?",
+            "A network whose edges never run in a circle, or **cycle**, is a **DAG** (directed "
+            "acyclic graph). Its score is the sum of one term for each variable, predicted from "
+            "its parents. That sum is log P(the sample | the DAG).",
+            "Each new parent splits the counts into more groups, and the first guesses in each are "
+            "poor. That costs a few points, which an edge must earn back by predicting better.",
+            "**Try it.** Find the best score. Does a third edge help?",
         ],
         _scene("Score"),
         controls=[
-            Control(f"{u} and {v}", ("no arrow", f"{u} → {v}", f"{u} ← {v}"), (u, v))
+            Control(f"{u} and {v}", ("no edge", f"{u} → {v}", f"{u} ← {v}"), (u, v))
             for u, v in PAIRS
         ],
         react=react,
@@ -154,8 +222,8 @@ def _one_edge(sll: SLL) -> Page:
     return Page(
         "Is this edge needed?",
         [
-            "An **edge** is an arrow, whichever way it points. To judge one, compare the best DAG "
-            "that has it with the best DAG without it. The difference is the **margin**.",
+            "To judge an edge, compare the best DAG that has it, pointing either way, with the "
+            "best DAG without it. The difference is the **margin**.",
             "Scores are logarithms, so a margin of 3 means odds of 20 to 1, and a margin of 14 a "
             "million to 1. Under 3 is a close call.",
             "The rule to take with you: **an edge wins when the bars differ, alone and whatever is "
@@ -193,11 +261,11 @@ def _ties(sll: SLL) -> Page:
         "Networks that tie",
         [
             "A chain, the same chain backward and a fork block the same paths. No data can tell "
-            "them apart, so they tie exactly: they are **equivalent**. Later pictures draw an "
-            "edge with no arrowhead when either direction fits.",
+            "them apart, so they tie exactly: they are **Markov equivalent**. Later pictures "
+            "draw an edge with no edgehead when either direction fits.",
             "A collider whose two parents have no edge is a **v-structure**. Its path is "
             "blocked just when theirs is open, so the data can tell it from the other three.",
-            "**Try it.** Turn the arrows, and watch the score.",
+            "**Try it.** Turn the edges, and watch the score.",
         ],
         _scene("Score"),
         [table("The same two edges", ["DAG", "Score"], scores)],
@@ -206,29 +274,12 @@ def _ties(sll: SLL) -> Page:
     )
 
 
-def _edge_question(chance: random.Random, wanted: bool) -> Page:
-    def attempt(network: KnownNetwork) -> Page | None:
-        sll = learner(network.sample(2 * ROWS, chance.randrange(1000)))
-        for question in deal(Examiner(sll), sll.trace(network.names).calls, "data"):
-            call, evidence = question.call, question.parts[0].evidence
-            is_on_three = call.algorithm == 1 and len(call.nodes) == 3 and len(evidence.views) == 2
-            if is_on_three and evidence.kept == wanted:
-                u, v, [third] = call.target, call.candidate, evidence.views[1]
-                look = "still differ, so the edge wins" if wanted else "are level, so it loses"
-                reason = (
-                    f"With {third} held fixed the bars {look}, by {abs(evidence.margin or 0):,.1f}."
-                )
-                return Page(
-                    "Your turn: an edge",
-                    [f"{NEW} Here is a sample of three of its variables: {spelled(call.nodes)}."],
-                    figures=[bars(sll.data, u, v, *evidence.views)],
-                    parts=[
-                        yes_or_no(f"Does the best DAG have the edge **{u} — {v}**?", wanted, reason)
-                    ],
-                )
-        return None
-
-    return on_unseen(chance, attempt)
+def _edge_question(chance: random.Random, wins: bool) -> Page:
+    case = plain_case(chance, "edge" if wins else "explained", others=1)
+    names = spelled([case.target, case.other, *case.others])
+    prompt = f"Does the best DAG have the edge **{case.target} — {case.other}**?"
+    text = [f"{NEW} Here is a sample of three of its variables: {names}."]
+    return case.page("Your turn: an edge", text, [case.as_neighbor(prompt, ("yes", "no"))])
 
 
 def _tie_question(chance: random.Random) -> Page:
@@ -242,7 +293,7 @@ def _tie_question(chance: random.Random) -> Page:
         for other, own in others:
             gap = abs(sll.score(dag_of(own, names)) - sll.score(dag_of(arcs, names)))
             reason = f"Only one is a v-structure, and the scores are {gap:,.1f} apart."
-            same = "The same edges and no v-structure: they are equivalent."
+            same = "The same edges and no v-structure: they are Markov equivalent."
             parts.append(yes_or_no(other, gap == 0, reason if gap else same))
         text = [f"{NEW} Does each of these DAGs tie exactly with **{label}**?"]
         return Page("Your turn: ties", text, network_scene(dag_of(arcs, names), label), parts=parts)

@@ -3,45 +3,44 @@
 from __future__ import annotations
 
 import random
+from collections.abc import Sequence
 
-from sll_ui.learn.call_questions import ROWS, call_question
 from sll_ui.learn.networks import EXACT_ROWS, ROAD, ROAD_PLACES, learner
-from sll_ui.learn.pages import (
-    Control,
-    Page,
-    State,
-    bars,
-    network_scene,
-    one_of_each,
-    steps_of,
-    tour,
-)
+from sll_ui.learn.pages import Control, Page, State, bars, network_scene
+from sll_ui.learn.questions import ROWS, Relation, paths_question, plain_case
+from sll_ui.learn.steps import LEGEND, blanket_step, call_step, calls_of, code_step
 
 TARGET = "Wet road"
 # For each candidate: the neighbor through which it is reached, and what to say of it.
 CANDIDATES = {
-    "Cloudy": ("Rain", "They differ, then are level: a chain. No spouse."),
+    "Cloudy": ("Rain", "The bars differ, then are level: a chain. No spouse."),
     "Speeding": ("Skid", "**Level, then they differ:** a collider. Speeding is a spouse."),
-    "Umbrellas": ("Rain", "They differ, then are level: a fork. No spouse."),
-    "Crash": ("Skid", "They differ, then are level: a chain. A child's child is no spouse."),
+    "Umbrellas": ("Rain", "The bars differ, then are level: a fork. No spouse."),
+    "Crash": ("Skid", "The bars differ, then are level: a chain. A child's child is no spouse."),
 }
 
 
 def pages() -> list[Page]:
     sll, exact = learner(ROAD.sample(ROWS, seed=1)), ROAD.exact(EXACT_ROWS)
-    trace = sll.trace(TARGET)
-    remarks = {at: CANDIDATES[name][1] for name, at in steps_of(trace, 3, TARGET).items()}
-    remarks[len(trace.steps) - 1] = (
-        "Last, **Algorithm 4** asks from the other end, as the next lesson shows, and calls the "
-        "result S*(t). Neighbors and spouses together are the blanket."
+    steps = []
+    for name, call in calls_of(sll.trace(TARGET), 3, TARGET).items():
+        middle, says = CANDIDATES[name]
+        steps.append(call_step(call, ROAD.names, says, bars(sll.data, TARGET, name, (), [middle])))
+    together = (
+        "Last, **Algorithm 4** asks from the other end, as the next lesson shows. Here it adds "
+        "nothing. Neighbors and spouses together are the blanket."
     )
+    steps += [
+        code_step("Lines 6 and 8 are the two changes.", 3, 6, 8),
+        blanket_step(ROAD.dag, TARGET, sll.markov_blanket(TARGET), together),
+    ]
 
     def react(choice: int) -> State:
         name, (middle, says) = list(CANDIDATES.items())[choice]
         roles = {name: "candidate", middle: "observed"}
         return State(says, [bars(exact, TARGET, name, (), [middle], exact=True)], roles)
 
-    legend = {"node:observed": "held fixed", "node:candidate": "candidate"}
+    scene = network_scene(ROAD.dag, "The true graph", {TARGET: "target"}, ROAD_PLACES, LEGEND)
     return [
         Page(
             "The mark of a spouse",
@@ -56,7 +55,7 @@ def pages() -> list[Page]:
                 "path first, and the same mark shows: level, until the child is added.",
                 "**Try it.** Of these four neighbors of neighbors, which is a spouse?",
             ],
-            network_scene(ROAD.dag, "The true graph", {TARGET: "target"}, ROAD_PLACES, legend),
+            scene,
             controls=[Control("The candidate", list(CANDIDATES))],
             react=react,
         ),
@@ -69,11 +68,21 @@ def pages() -> list[Page]:
                 "**potential spouses**.",
                 "Bars that are never level mean an edge, and so no spouse.",
             ],
-            film=tour(sll, trace, remarks),
+            scene,
+            steps=steps,
         ),
     ]
 
 
 def questions(chance: random.Random) -> list[Page]:
-    by_bars = [call_question(chance, 3, "data", kept=kept) for kept in one_of_each(chance)]
-    return [*by_bars, call_question(chance, 3, "paths")]
+    kinds: list[Sequence[Relation]] = [("spouse", "masked spouse"), ("explained", "edge and child")]
+    cases = [plain_case(chance, chance.choice(kind)) for kind in chance.sample(kinds, 2)]
+    by_bars = [
+        case.page(
+            "Your turn: a candidate",
+            [case.introduction()],
+            [case.as_spouse(f"In Algorithm 3, **{case.other}**")],
+        )
+        for case in cases
+    ]
+    return [*by_bars, paths_question(chance, 3)]

@@ -6,68 +6,88 @@ import random
 from itertools import compress
 
 from sll_engine.data import KnownNetwork
-from sll_ui.learn.call_questions import NEW, call_question, lists_table
 from sll_ui.learn.lessons.paths import still_connected
 from sll_ui.learn.networks import EXACT_ROWS, RUNNER_PLACES, RUNNERS, learner, on_unseen
-from sll_ui.learn.pages import (
-    Page,
-    State,
-    bars,
-    network_scene,
-    steps_of,
-    switches,
-    tour,
-    true_paths,
-    yes_or_no,
+from sll_ui.learn.pages import Page, State, bars, network_scene, switches, yes_or_no
+from sll_ui.learn.questions import NEW, lists_table, paths_question
+from sll_ui.learn.steps import (
+    LEGEND,
+    call_step,
+    calls_of,
+    code_step,
+    figure_step,
+    paths_step,
+    with_open_paths,
 )
 
 TARGET, ROWS = "Training", 20_000
 
 
 def pages() -> list[Page]:
-    sll = learner(RUNNERS.sample(ROWS, seed=1))
+    sll, dag = learner(RUNNERS.sample(ROWS, seed=1)), RUNNERS.dag
     trace = sll.trace(TARGET)
-    own, back, checks = (steps_of(trace, *run) for run in [(1, TARGET), (1, "Speed"), (2, TARGET)])
-    false_neighbor = {
-        own["Youth"]: "Both paths to Youth have a collider, so it is dropped. It is gone for good.",
-        own["Fitness"]: "A true neighbor.",
-        own["Speed"]: "Without Youth, nothing in Z can block both paths. An edge has to stand in.",
-    }
-    cure = {
-        checks["Fitness"]: "Fitness has had its own search, and lists Training. It stays.",
-        back[
-            "Fitness"
-        ]: "Now the search from Speed. It has kept Youth, a true neighbor of its own. "
-        "With Youth and Fitness in Z, Training is pushed out.",
-        checks["Speed"]: "Speed does not list Training, so the false neighbor goes.",
-    }
+    own, back = calls_of(trace, 1, TARGET), calls_of(trace, 1, "Speed")
+    lists = {name: sll.potential_neighbors(name) for name in (TARGET, "Fitness", "Speed")}
+    scene = network_scene(dag, "Runners", places=RUNNER_PLACES, legend=LEGEND)
     return [
         _two_paths(),
         Page(
             "A false neighbor",
             [
-                f"Algorithm 1 looks for the neighbors of **{TARGET}**. The true graph is now drawn "
-                "beside each call's DAG, and its edges lie under that DAG in green. SLL cannot see "
-                "it.",
-                "**Try it.** Step to the third call, and read its paths.",
+                f"Algorithm 1 looks for the neighbors of **{TARGET}**, in a sample of {ROWS:,} "
+                "runners. It tries Youth, then Fitness, then Speed.",
+                "**Try it.** Before each step, guess whether the candidate stays.",
             ],
-            film=tour(sll, trace, false_neighbor, RUNNERS.dag, RUNNER_PLACES),
+            scene,
+            steps=[
+                call_step(
+                    own["Youth"], dag, "Both paths to Youth have a collider, so it goes for good."
+                ),
+                call_step(own["Fitness"], dag, "Fitness is a true neighbor."),
+                paths_step(
+                    dag,
+                    own["Speed"],
+                    ["Fitness"],
+                    "Next comes Speed. Holding Fitness fixed blocks one path and opens the other. "
+                    "Youth would block that one, but it is not in Z.",
+                ),
+                call_step(own["Speed"], dag, "So an edge has to stand in for the open path."),
+            ],
         ),
         Page(
             "Ask the other end",
             [
                 "If Speed is a neighbor of Training, then Training is a neighbor of Speed. So "
                 "**Algorithm 2** runs Algorithm 1 again from each potential neighbor, and keeps it "
-                "only if it lists the target back. This is the **symmetry check**.",
+                "only if it lists the target back. This is the **symmetry check**, or the **AND** "
+                "rule: both ends must agree.",
                 "Those that pass are the **confirmed neighbors**, written H*(t).",
             ],
-            film=tour(sll, trace, cure, RUNNERS.dag, RUNNER_PLACES, {back["Fitness"]: TARGET}),
+            scene,
+            steps=[
+                call_step(
+                    back["Fitness"],
+                    dag,
+                    "The search from Speed has kept Youth, a true neighbor of its own. With Youth "
+                    "and Fitness in Z, Training is pushed out.",
+                ),
+                figure_step(
+                    "Fitness lists Training back, and stays. Speed does not, so the false "
+                    "neighbor goes.",
+                    lists_table("What Algorithm 1 found from each end", "H", lists),
+                ),
+                code_step("The check is lines 4 and 5.", 2, 4, 5),
+            ],
         ),
     ]
 
 
 def questions(chance: random.Random) -> list[Page]:
-    return [call_question(chance, 1, "paths"), on_unseen(chance, _check_question)]
+    return [paths_question(chance, 1), both_ends_question(chance)]
+
+
+def both_ends_question(chance: random.Random) -> Page:
+    return on_unseen(chance, _check_question)
 
 
 def _two_paths() -> Page:
@@ -83,13 +103,10 @@ def _two_paths() -> Page:
             )
         else:
             says = "The chain through Fitness is open."
-        figures = [
-            true_paths(dag, TARGET, "Speed", held),
-            bars(data, "Speed", TARGET, held, exact=True),
-        ]
-        return State(says, figures, dict.fromkeys(held, "observed"))
+        figures = [bars(data, "Speed", TARGET, held, exact=True)]
+        edges = with_open_paths(dag, TARGET, "Speed", held)
+        return State(says, figures, dict.fromkeys(held, "observed"), edges)
 
-    legend = {"node:observed": "held fixed"}
     return Page(
         "Blocking one path can open another",
         [
@@ -99,7 +116,7 @@ def _two_paths() -> Page:
             "and Speed have no edge, but two paths join them.",
             "**Try it.** Block both paths at once.",
         ],
-        network_scene(dag, "Runners", {TARGET: "target"}, RUNNER_PLACES, legend),
+        network_scene(dag, "Runners", {TARGET: "target"}, RUNNER_PLACES, LEGEND),
         controls=switches(choices),
         react=react,
     )
@@ -108,7 +125,7 @@ def _two_paths() -> Page:
 def _check_question(network: KnownNetwork) -> Page | None:
     sll = learner(network.exact(EXACT_ROWS))
     lists = {name: sll.potential_neighbors(name) for name in network.names}
-    target = next((t for t in lists if lists[t] != sll.neighbors(t)), None)
+    target = next((t for t in lists if set() < sll.neighbors(t) < lists[t]), None)
     if target is None:
         return None
     parts = []
