@@ -14,8 +14,8 @@ from sll_engine.notes import Note
 from sll_engine.progress import Progress
 from sll_engine.tables.cells import RawTable
 from sll_engine.tables.dataset import Dataset
-from sll_engine.tables.heading import uncommented
-from sll_engine.tables.naming import distinct_names
+from sll_engine.tables.layout.header import uncommented
+from sll_engine.tables.layout.naming import distinct_names
 from sll_engine.tables.options import ReadOptions
 from sll_engine.tables.reader import raw_table
 from sll_engine.wording import some

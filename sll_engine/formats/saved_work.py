@@ -18,9 +18,9 @@ from sll_engine.progress import Progress
 from sll_engine.results import Arc
 from sll_engine.settings import Settings
 from sll_engine.tables import limits
-from sll_engine.tables.archives import DAMAGE, drained
 from sll_engine.tables.dataset import Dataset
 from sll_engine.tables.decisions import Decisions
+from sll_engine.tables.io.archives import DAMAGE, drained
 from sll_engine.tables.options import ReadOptions
 
 EXTENSION = "sllwork"

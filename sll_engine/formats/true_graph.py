@@ -26,6 +26,7 @@ from sll_engine.formats.graph_readers.tables import parse_graph_table
 from sll_engine.formats.names import bif_names, dagitty_names, dot_names, xml_names
 from sll_engine.formats.spreadsheet import safe_cell
 from sll_engine.graphs.equivalence import require_acyclic
+from sll_engine.progress import Progress
 from sll_engine.tables.dataset import Dataset
 from sll_engine.wording import some
 
@@ -42,13 +43,15 @@ class MatchedGraph:
     notes: tuple[str, ...] = ()
 
 
-def read_true_graph(source: Source, data: Dataset) -> MatchedGraph:
+def read_true_graph(
+    source: Source, data: Dataset, *, progress: Progress | None = None
+) -> MatchedGraph:
     """From the path or bytes of a file in any format that docs/formats.md lists.
 
     A name that is not a column, an edge with no direction or a cycle raises InputError.
     """
     columns = _columns_by_spelling(data.names)
-    graph = _by_labels(_parse(read_network_text(source), columns), columns)
+    graph = _by_labels(_parse(read_network_text(source), columns, progress or Progress()), columns)
     notes = list(graph.graph.get("notes", ()))
     if not graph:
         raise InputError("The true graph names no variables.")
@@ -63,13 +66,14 @@ def read_true_graph(source: Source, data: Dataset) -> MatchedGraph:
     return MatchedGraph(dag, tuple(notes))
 
 
-def _parse(text: str, names: Collection[str]) -> nx.DiGraph:
+def _parse(text: str, names: Collection[str], progress: Progress) -> nx.DiGraph:
     if _XML.match(text):
         return parse_xml(text)
     if _JSON.match(text):
         return parse_json(text)
     if opening := OPENING.match(text):
-        return parse_dot(text) if opening["kind"].lower().endswith("graph") else parse_dagitty(text)
+        is_dot = opening["kind"].lower().endswith("graph")
+        return parse_dot(text, progress) if is_dot else parse_dagitty(text)
     if TETRAD_NODES.search(text):
         return parse_tetrad(text)
     if MODEL_STRING.fullmatch(text):

@@ -9,6 +9,7 @@ MAX_CELLS = 200_000_000
 MAX_SHEET_CELLS = 60_000_000  # a sheet is held whole, at some 100 bytes a cell
 MAX_STATES = 10_000
 MAX_BINS = 100
+MAX_PARSER_SECONDS = 1800  # for SPSS, Stata and .xls, whose parsers a damaged file can hang
 
 
 def check_bytes(size: int) -> None:

@@ -15,21 +15,25 @@ from sll_engine.notes import Note, capped
 from sll_engine.progress import Progress
 from sll_engine.tables.cells import Floats, Mask, RawTable
 from sll_engine.tables.column_work import for_each_column, reading_with
+from sll_engine.tables.columns.design_columns import with_design
+from sll_engine.tables.columns.guesses import tell
+from sll_engine.tables.columns.missing_codes import with_missing_codes
+from sll_engine.tables.columns.parsing import ParsedColumn, parse_column, settle_decimals
+from sll_engine.tables.columns.variables import (
+    Variable,
+    VariableBuilder,
+    holds_codes,
+    plain_continuous,
+)
+from sll_engine.tables.columns.weights import note_weights, read_weights, rescaled
 from sll_engine.tables.dataset import MISSING, ColumnReport, Dataset, unknown_column
-from sll_engine.tables.design_columns import with_design
-from sll_engine.tables.file_formats import read_file
-from sll_engine.tables.guesses import tell
-from sll_engine.tables.meanings import Meaning, meaning_of, settle_decimals
-from sll_engine.tables.measurements import plain_measurement
-from sll_engine.tables.missing_codes import with_missing_codes
-from sll_engine.tables.naming import name_columns
+from sll_engine.tables.io.file_formats import read_file
+from sll_engine.tables.io.sources import FileSource, load
+from sll_engine.tables.layout.naming import name_columns
+from sll_engine.tables.layout.stray_rows import drop_empty, drop_stray_rows
+from sll_engine.tables.layout.transposing import looks_transposed, transpose
 from sll_engine.tables.options import ReadOptions
 from sll_engine.tables.remarks import remarks_on
-from sll_engine.tables.sources import FileSource, load
-from sll_engine.tables.stray_rows import drop_empty, drop_stray_rows
-from sll_engine.tables.transposing import looks_transposed, transpose
-from sll_engine.tables.variables import Column, Variable, holds_codes
-from sll_engine.tables.weights import note_weights, read_weights, rescaled
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -86,7 +90,7 @@ def raw_table(source: Any, options: ReadOptions, progress: Progress) -> RawTable
     """The rows and columns that are data, with their cells as written."""
     is_frame = "pandas" in sys.modules and isinstance(source, sys.modules["pandas"].DataFrame)
     if is_in_memory := is_frame or isinstance(source, np.ndarray):
-        from sll_engine.tables.frames import read_array, read_frame  # pandas is slow to import
+        from sll_engine.tables.io.frames import read_array, read_frame  # pandas is slow to import
 
         if is_frame and options.transpose and source.index.inferred_type == "string":
             source = source.reset_index(allow_duplicates=True)
@@ -144,28 +148,28 @@ def _dataset(
     return with_design(data, table, options)
 
 
-def _meanings(
+def _parsed_columns(
     table: RawTable, weights: Floats | None, options: ReadOptions, progress: Progress
-) -> list[Meaning]:
-    def study(k: int) -> Meaning:
+) -> list[ParsedColumn]:
+    def study(k: int) -> ParsedColumn:
         progress.advance()
         name, cells, own = table.names[k], table.columns[k], options.of_column(table.names[k])
-        is_amount = own.binned is not None or own.kind == "amount"
-        return meaning_of(cells, options, name, table.file.separator, is_amount)
+        is_continuous = own.binned is not None or own.kind == "amount"
+        return parse_column(cells, options, name, table.file.separator, is_continuous)
 
     studied = for_each_column(study, len(table.names), table.n_rows, progress)
-    meanings, decimal = settle_decimals(studied, table.file.separator)
+    parsed_columns, decimal = settle_decimals(studied, table.file.separator)
     if decimal != table.file.decimal and options.decimal is None:
         table.note("decimal comma", "The numbers were read with a decimal comma.")
-    orders = {meaning.day_first for meaning in meanings} - {None}
+    orders = {parsed.day_first for parsed in parsed_columns} - {None}
     table.report(
         decimal=options.decimal or decimal, day_first=orders.pop() if len(orders) == 1 else None
     )
-    for k, (name, meaning) in enumerate(zip(table.names, meanings)):
+    for k, (name, parsed) in enumerate(zip(table.names, parsed_columns)):
         own = options.of_column(name)
-        if own.missing_in is None and "category" not in (own.kind, meaning.cells.declared.kind):
-            meanings[k] = with_missing_codes(meaning, weights)
-    return meanings
+        if own.missing_in is None and "category" not in (own.kind, parsed.cells.declared.kind):
+            parsed_columns[k] = with_missing_codes(parsed, weights)
+    return parsed_columns
 
 
 def _variables(
@@ -176,9 +180,11 @@ def _variables(
     progress: Progress,
 ) -> list[Variable]:
     progress.start("Examining the columns", 2 * len(table.names))
-    meanings = _meanings(table, weights, options, progress)
+    parsed_columns = _parsed_columns(table, weights, options, progress)
     unused = {row_labels, options.weights, *options.skip}
-    all_codes = all(holds_codes(m) for name, m in zip(table.names, meanings) if name not in unused)
+    all_codes = all(
+        holds_codes(m) for name, m in zip(table.names, parsed_columns) if name not in unused
+    )
 
     are_plain = weights is None and options.binning == "quantile"
     special = {row_labels, *options.named_columns}
@@ -188,9 +194,9 @@ def _variables(
         if (name := table.names[k]) == options.weights:
             return Variable(ColumnReport(name, "weights")).set_aside("it holds the rows' weights")
         is_plain = are_plain and name not in special
-        if is_plain and (variable := plain_measurement(name, meanings[k], options.bins)):
+        if is_plain and (variable := plain_continuous(name, parsed_columns[k], options.bins)):
             return variable
-        column = Column(name, meanings[k], weights, options, all_codes)
+        column = VariableBuilder(name, parsed_columns[k], weights, options, all_codes)
         if column.own.skip:
             column.forced = False
             return column.variable().set_aside("you chose to skip it")

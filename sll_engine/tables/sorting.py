@@ -1,4 +1,4 @@
-"""`np.unique` with its inverse and counts, which is most of the work of reading amounts."""
+"""`np.unique` with its inverse and counts, most of the work of reading continuous columns."""
 
 from __future__ import annotations
 

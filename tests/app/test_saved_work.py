@@ -12,15 +12,10 @@ from sll_engine import SLL, InputError, Knowledge
 from sll_engine.formats import saved_work
 from sll_engine.formats.saved_work import Work, open_work, save_work
 from sll_engine.settings import Settings
-from sll_engine.tables import (
-    cut_points,
-    kinds,
-    measurements,
-    reader,
-    stray_rows,
-    variables,
-    workbooks,
-)
+from sll_engine.tables import reader
+from sll_engine.tables.columns import binning, kinds, variables
+from sll_engine.tables.io import workbooks
+from sll_engine.tables.layout import stray_rows
 from sll_engine.tables.options import ReadOptions
 
 VERSION_1 = (Path(__file__).parent / "version1.sllwork").read_bytes()
@@ -121,10 +116,10 @@ def test_a_file_of_format_version_2_opens_whole():
 
 
 OTHER_READERS = [
-    ("questions", [(stray_rows, "_count_at_top", lambda *_: 0)]),
-    ("questions", [(stray_rows, "_count_at_foot", lambda *_: 7)]),
+    ("questions", [(stray_rows, "count_further_headers", lambda *_: 0)]),
+    ("questions", [(stray_rows, "_count_footers", lambda *_: 7)]),
     ("questions", [(kinds, "ranks_of", lambda _: None)]),
-    ("questions", [(m, "quantile_cuts", lambda *_: [5]) for m in (cut_points, measurements)]),
+    ("questions", [(m, "quantile_cuts", lambda *_: [5]) for m in (binning, variables)]),
     ("missing", [(reader, "with_missing_codes", lambda meaning, _: meaning)]),
     ("postal-codes", [(variables, "is_named_like_a_code", lambda _: False)]),
     ("spanning-title", [(stray_rows, "absorb", lambda *_: None)]),

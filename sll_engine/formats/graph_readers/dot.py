@@ -5,39 +5,40 @@ Its parser keeps global state, prints its errors and can abort, so it gets a pro
 
 from __future__ import annotations
 
-import json
-import subprocess
-import sys
+import re
 from collections.abc import Mapping
-from pathlib import Path
+from typing import Any
 
 import networkx as nx
 
 from sll_engine.errors import InputError
 from sll_engine.formats.graph_readers.arcs import add_arc, add_note
 from sll_engine.formats.graph_readers.dagitty import parse_dagitty
+from sll_engine.progress import Progress
+from sll_engine.runtime.isolated import ParserFailed, parse_isolated
 from sll_engine.wording import some
 
 MOST_SECONDS = 30
+_END = "end of the file"
+_LAST_BRACE = re.compile(r"\}(?>[\s;]+|(?://|#)[^\n]*|/\*.*?\*/)*+\Z", re.DOTALL)
+_EDGE_OPTIONS = ("dir", "style", "arrowhead", "arrowtail")
 
 
-def parse_dot(text: str) -> nx.DiGraph:
-    command = [sys.executable, "-P", str(Path(__file__).with_name("dot_process.py"))]
+def parse_dot(text: str, progress: Progress) -> nx.DiGraph:
     try:
-        run = subprocess.run(
-            command, input=text.encode(), capture_output=True, timeout=MOST_SECONDS
-        )
-    except subprocess.TimeoutExpired as error:
+        found, printed = parse_isolated(_by_graphviz, text, seconds=MOST_SECONDS, progress=progress)
+        failure = None
+    except TimeoutError as error:
         raise InputError(f"Graphviz did not read the graph in {MOST_SECONDS} seconds.") from error
-    said = run.stderr.decode(errors="replace").strip().splitlines()
-    complaints = [line for line in said if line.startswith(("Error", "Warning"))]
-    if run.returncode or complaints:
+    except ParserFailed as error:
+        printed, failure = error.printed, str(error) or "it stopped"
+    complaints = (line for line in printed if line.startswith(("Error", "Warning")))
+    if cause := next(complaints, failure):
         try:
             return parse_dagitty(text)  # which may also call itself a digraph
         except InputError as error:
-            cause = (complaints or said[-1:] or ["it stopped"])[0].removeprefix("Error: ")
-            raise InputError(f"Graphviz cannot read the graph: {cause[:200]}. {error}") from None
-    found = json.loads(run.stdout)
+            cause = cause.removeprefix("Error: ")[:200]
+            raise InputError(f"Graphviz cannot read the graph: {cause}. {error}") from None
     graph, hidden = nx.DiGraph(), []
     graph.add_nodes_from((name, {"label": label}) for name, label in found["nodes"])
     for tail, head, options in found["edges"]:
@@ -48,6 +49,26 @@ def parse_dot(text: str) -> nx.DiGraph:
     if hidden:
         add_note(graph, f"Invisible edges only guide a drawing, and were left out: {some(hidden)}.")
     return graph
+
+
+def _by_graphviz(text: str) -> dict[str, Any]:
+    from pygraphviz import AGraph
+
+    # Graphviz stops after one graph. A node put before the last brace shows if that was all.
+    graph = AGraph().from_string(_LAST_BRACE.sub(f'\n"{_END}" }}', text, count=1))
+    if _END not in graph:
+        raise ValueError("the file must hold one graph, and nothing after it")
+    graph.remove_node(_END)
+    if any(node.startswith("%") for node in graph):
+        raise ValueError("it takes a name that starts with % for one of its own")
+    return {
+        "directed": graph.is_directed(),
+        "nodes": [(str(node), node.attr["label"]) for node in graph],
+        "edges": [
+            (str(edge[0]), str(edge[1]), {name: edge.attr[name] or "" for name in _EDGE_OPTIONS})
+            for edge in graph.edges()
+        ],
+    }
 
 
 def _arrow(options: Mapping[str, str], is_directed: bool) -> str:

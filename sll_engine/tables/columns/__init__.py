@@ -1,0 +1,1 @@
+"""From one column of cells to a variable: its values, kind, missing values, order and bins."""
