@@ -61,6 +61,10 @@ def packed_finding(call: Call, finding: Finding) -> Packed:
         "reason": evidence.reason,
         "scoreWith": _rounded(evidence.score_with),
         "scoreWithout": _rounded(evidence.score_without),
+        "parts": finding.parts and [[round(x, 3) for x in side] for side in finding.parts],
+        "ground": finding.ground,
+        "determined": finding.picture.determined,
+        "given": evidence.given,
         "child": evidence.child,
         "picture": packed_picture(call.target, evidence.other, finding.picture),
         "truth": truth
@@ -82,7 +86,8 @@ def packed_picture(target: str, other: str, picture: Dependence) -> Packed:
         {
             "given": view.given,
             "allGroups": view.all_groups,
-            "differs": view.contrast > 1,
+            "differs": view.look == "differ",
+            "isLevel": view.look == "level",
             "groups": [
                 {"states": group.states, "bars": [bar and _packed_bar(*bar) for bar in group.bars]}
                 for group in view.groups

@@ -3,7 +3,7 @@
 
 /** @typedef {[number, number, number, number]} PictureBar Its value, the ends of its interval, and its rows. */
 /** @typedef {{states: string[], bars: (PictureBar | null)[]}} PictureGroup */
-/** @typedef {{given: string[], groups: PictureGroup[], allGroups: number, differs: boolean, title?: string}} PictureView */
+/** @typedef {{given: string[], groups: PictureGroup[], allGroups: number, differs: boolean, isLevel?: boolean, title?: string}} PictureView */
 /**
  * @typedef {object} DataPicture
  * @property {string} target
@@ -65,7 +65,7 @@ function dataPicture(picture, tells) {
       ),
     );
     const notes = [
-      tells && (view.differs ? "they differ" : "level"),
+      tells && (view.differs ? "they differ" : view.isLevel ? "level" : "too few rows to tell"),
       view.allGroups > groups.length && `${groups.length} of ${view.allGroups} groups shown`,
     ];
     const size = groups.length * (labels.length + 0.6);

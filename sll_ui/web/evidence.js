@@ -1,6 +1,7 @@
 // @ts-check
-// Why a call kept or dropped a variable. sll_ui/drawing/packed_evidence.py writes the findings.
+// Why a call kept or dropped a variable. sll_ui/player/packed_evidence.py writes the findings.
 
+/** @typedef {[number, number, number]} ScoreParts The fit, the penalty and the parameters. */
 /**
  * @typedef {object} Finding
  * @property {number} algorithm
@@ -12,28 +13,35 @@
  * @property {"linked" | "explained" | "unrelated" | "collider" | "edge" | "unconfirmed"} reason
  * @property {number | null} scoreWith
  * @property {number | null} scoreWithout
+ * @property {[ScoreParts, ScoreParts] | null} parts Of those two scores.
+ * @property {"forced" | "refused" | "missed" | "determined" | "tie" | "bars" | "trade"} ground
+ * @property {string | null} determined
+ * @property {string[]} given All that the panel holds fixed.
  * @property {string | null} child
  * @property {DataPicture} picture
  * @property {TruePaths & {verdict: string, relation: string, needed: string[]} | null} truth
  */
 
+const TIE = 0.005; // as in call_findings.py
+
 /** @param {Finding} finding @param {boolean} showsTruth */
 function findingSection(finding, showsTruth) {
-  const { truth } = finding;
+  const { truth, given } = finding;
+  const held = given.length ? `${listed(given, 4)} held fixed (shaded)` : "nothing held fixed";
   return element(
     "section",
     { class: "finding" },
     element("h3", {}, sentenceParts(`Why ${marked(finding.other)} ${outcomeText(finding)}`)),
     scoreTable(finding),
     element("p", { class: "margin" }, marginText(finding)),
-    dataPicture(finding.picture, true),
-    element("p", {}, sentenceParts(dataReading(finding))),
+    finding.ground === "bars" ? dataPicture(finding.picture, true) : null,
+    element("p", { class: "reading" }, sentenceParts(dataReading(finding))),
     showsTruth && truth
       ? element(
           "div",
           { class: "against-truth" },
           element("p", {}, sentenceParts(verdictText(finding))),
-          pathList(truth, "Paths in the true graph (shaded: in Z, and held fixed)"),
+          pathList(truth, `True paths, with ${held}`),
         )
       : null,
   );
@@ -88,119 +96,160 @@ function outcomeText({ kept, isCandidate }) {
   return kept ? "stays" : isCandidate ? "is dropped" : "is pushed out";
 }
 
+/** @param {number} value */
+function tenths(value) {
+  return Math.round(10 * value) / 10 || 0;
+}
+
+/** What the edge or the v-structure changes, rounded so that it adds up. @param {Finding} finding */
+function tradeOf({ parts, scoreWith, scoreWithout }) {
+  if (!parts || scoreWith === null || scoreWithout === null) return undefined;
+  const [fit, score] = [parts[0][0] - parts[1][0], scoreWith - scoreWithout].map(tenths);
+  return { fit, score, penalty: tenths(fit - score), parameters: parts[0][2] - parts[1][2] };
+}
+
 /** @param {Finding} finding */
-function scoreTable({ algorithm, target, other, child, scoreWith, scoreWithout }) {
+function scoreTable(finding) {
+  const { algorithm, target, other, child, scoreWith, scoreWithout, parts } = finding;
+  const trade = tradeOf(finding);
+  if (!trade || !parts || scoreWith === null || scoreWithout === null) return null;
   const [t, v] = [marked(target), marked(other)];
-  const feature =
-    algorithm === 1
-      ? `the edge ${t} — ${v}`
-      : child === null
-        ? "a shared child"
-        : `${t} → ${marked(child)} ← ${v}`;
-  const row = (
-    /** @type {string} */ label,
-    /** @type {number | null} */ score,
-    /** @type {number | null} */ rival,
-  ) => {
-    const wins = score !== null && (rival === null || score > rival);
-    return element(
+  const vee = child === null ? "a shared child" : `${t} → ${marked(child)} ← ${v}`;
+  /** @param {string} label @param {string[]} cells @param {string} [kind] */
+  const row = (label, cells, kind) =>
+    element(
       "tr",
-      { class: wins && "wins" },
+      { class: kind },
       element("th", { scope: "row" }, sentenceParts(label)),
-      element("td", {}, score === null ? "ruled out" : formatScore(score)),
-      element("td", {}, wins ? "wins" : ""),
+      [...cells, kind === "wins" ? "wins" : ""].map((cell) => element("td", {}, cell)),
     );
-  };
+  /** @param {string} label @param {ScoreParts} own @param {number} score @param {number} rival */
+  const side = (label, [fit], score, rival) =>
+    row(
+      label,
+      [fit, tenths(fit) - tenths(score), score].map((value) => formatScore(tenths(value))),
+      score - rival >= TIE ? "wins" : undefined,
+    );
+  const signed = (/** @type {number} */ value) => (value > 0 ? "+" : "") + formatScore(value);
+  const head = ["Best network on Z", "Fit", "− Penalty", "= Score"];
   return element(
     "table",
-    { class: "scores", "aria-label": "The best score on Z" },
+    { class: "scores" },
     element(
-      "tbody",
+      "tr",
       {},
-      row(`Best score with ${feature}`, scoreWith, scoreWithout),
-      row(
-        algorithm === 1 ? "Best score without it" : "Best score with no such v-structure",
-        scoreWithout,
-        scoreWith,
-      ),
+      head.map((text) => element("th", { scope: "col" }, element("small", {}, text))),
     ),
+    side(`with ${algorithm === 1 ? `${t} — ${v}` : vee}`, parts[0], scoreWith, scoreWithout),
+    side(algorithm === 1 ? "without it" : "with no v-structure", parts[1], scoreWithout, scoreWith),
+    row("the difference", [trade.fit, trade.penalty, trade.score].map(signed), "difference"),
   );
 }
 
 /** @param {Finding} finding */
-function marginText({ scoreWith, scoreWithout, kept, reason }) {
-  if (scoreWith === null || scoreWithout === null)
-    return "Prior knowledge, or the limit on parents, leaves no choice.";
+function marginText({ scoreWith, scoreWithout }) {
+  if (scoreWith === null || scoreWithout === null) return "";
   const margin = Math.abs(scoreWith - scoreWithout);
-  if (margin < 0.005)
-    return "An exact tie: the data cannot choose, and the search takes the first it meets.";
+  if (margin < TIE) return "An exact tie: the data cannot choose.";
   const odds =
     margin > Math.log(1e6)
       ? "over a million"
       : `about ${Number(Math.exp(margin).toPrecision(2)).toLocaleString("en-US")}`;
-  const word =
-    margin < 1 ? "A toss-up" : margin < 3 ? "A close call" : margin < 14 ? "Clear" : "Beyond doubt";
-  const isMissed = scoreWith > scoreWithout !== (kept || reason === "unconfirmed");
-  return `${word}: a margin of ${formatScore(margin)}, or odds of ${odds} to 1.${isMissed ? " The greedy search missed the better network." : ""}`;
+  const word = margin < 1 ? "A toss-up" : margin < 3 ? "A close call" : "Clear";
+  return `${word}: a margin of ${formatScore(tenths(margin))}, or odds of ${odds} to 1.`;
 }
 
-/** What the bars show, which may be less plain than the reason. @param {Finding} finding */
-function dataReading({ algorithm, target, other, reason, child, picture: { views } }) {
-  const [t, v, last] = [marked(target), marked(other), views[views.length - 1]];
-  const [held, c] = [markedList(last.given, 4), marked(child ?? "")];
-  const faint = "The difference is slight in any one group, but over all the rows it pays.";
-  if (reason === "linked") {
-    if (!last.differs) return faint;
-    return last.given.length
-      ? `With ${held} held fixed the bars differ: ${v} says something about ${t} that the rest of Z does not.`
-      : `The bars differ: ${v} says something about ${t}, and nothing in Z explains that.`;
-  }
-  if (reason === "explained") {
-    if (last.differs)
-      return `With ${held} held fixed some difference is left, but too little to pay for a more complex network.`;
-    const sequel =
-      algorithm === 1
-        ? `${v} says nothing more about ${t}`
-        : "that is a chain or a fork, and a shared child would do the opposite";
-    return views[0].differs
-      ? `The bars differ alone, but are level once ${held} ${last.given.length > 1 ? "are" : "is"} held fixed: ${sequel}.`
-      : `The bars are level either way: what little ${v} says about ${t} comes through ${held}.`;
-  }
-  if (reason === "unrelated") {
-    if (views.some(({ differs }) => differs))
-      return "The bars differ, but too little to pay for a more complex network.";
-    return last.given.length
-      ? `The bars are level, and holding ${held} fixed brings out no link.`
-      : `The bars are level, within chance: ${v} says nothing about ${t} here.`;
-  }
-  if (reason === "edge")
-    return `Nothing in Z explains their link, so the best network gives them an edge. Spouses have none.`;
-  if (reason === "unconfirmed")
-    return `The best network has the v-structure, but the repair refuses it: ${c} is not a confirmed neighbor of both.`;
-  if (!last.differs) return faint;
-  const { differs, given } = views[views.length - 2];
-  if (differs) return `Holding ${c} fixed adds to their link. That is what a shared child does.`;
-  return given.length
-    ? `With ${markedList(given, 4)} held fixed the bars are level. Add ${c}, and they differ: the mark of a shared child.`
-    : `The bars are level until ${c} is held fixed, and then they differ. That is the mark of a shared child.`;
+/** The reason for the decision, on the ground that `Finding.ground` names. @param {Finding} finding */
+function dataReading(finding) {
+  const { ground, given, determined, child } = finding;
+  if (ground === "bars") return barsReading(finding);
+  if (ground === "forced") return "Prior knowledge, or the limit on parents, leaves no choice.";
+  if (ground === "missed") return "The greedy search that stood in missed the better network.";
+  if (ground === "refused")
+    return `The best network has the v-structure, but the repair refuses it: ${marked(child ?? "")} is not a confirmed neighbor of both.`;
+  if (ground !== "determined") return tradeReading(finding);
+  return `${marked(determined ?? "")} is determined by ${markedList(given, 4)}: with ${given.length > 1 ? "those" : "that"} held fixed it never varies, so bars can show nothing. ${tradeReading(finding)}`;
 }
 
 /** @param {Finding} finding */
-function verdictText({ algorithm, target, other, kept, truth }) {
+function tradeReading(finding) {
+  const trade = tradeOf(finding);
+  if (!trade) return "";
+  const { fit, penalty, score } = trade;
+  const [gain, cost] = [fit, penalty].map((value) => formatScore(Math.abs(value)));
+  const count = Math.round(Math.abs(trade.parameters));
+  const parameters = `${count.toLocaleString("en-US")} ${trade.parameters > 0 ? "more" : "fewer"} parameter${count > 1 ? "s" : ""}`;
+  const isTrade = fit * penalty > 0;
+  const clauses = [
+    `With the ${finding.algorithm === 1 ? "edge" : "v-structure"}, the best network`,
+    fit ? `${fit > 0 ? "gains" : "loses"} ${gain} in fit,` : "fits equally well,",
+    isTrade ? "but" : "and",
+    penalty ? `its penalty ${penalty > 0 ? "rises" : "falls"} by ${cost}` : "has the same penalty",
+    count ? `(it has ${parameters}).` : "(it has as many parameters).",
+  ];
+  if (isTrade && score)
+    clauses.push(`The ${Math.abs(fit) > Math.abs(penalty) ? "fit" : "penalty"} weighs more.`);
+  return clauses.join(" ");
+}
+
+/** @param {Finding} finding */
+function barsReading({ algorithm, target, other, reason, given, child, picture: { views } }) {
+  const [t, v, c, held] = [
+    marked(target),
+    marked(other),
+    marked(child ?? ""),
+    markedList(given, 4),
+  ];
+  const [first] = views;
+  if (reason === "collider") {
+    const rest = first.given.length ? `With ${markedList(first.given, 4)} held fixed the` : "The";
+    return `${rest} bars are level. Hold ${c} fixed${first.given.length ? " too" : ""}, and they differ: the mark of a shared child.`;
+  }
+  if (reason === "linked" || reason === "edge") {
+    const sequel = reason === "edge" ? " That takes an edge, and spouses have none." : "";
+    return given.length
+      ? `With ${held} held fixed the bars differ: ${v} adds to what ${given.length > 1 ? "those say" : "that says"} about ${t}.${sequel}`
+      : `The bars differ: ${v} says something about ${t}.${sequel}`;
+  }
+  if (!given.length)
+    return `The bars are level, within chance: they show no link between ${v} and ${t}.`;
+  if (!first.differs)
+    return `The bars are level, within chance, both alone and with ${held} held fixed.`;
+  const sequel =
+    algorithm === 1
+      ? "no edge is needed"
+      : "a chain or a fork does that, and a shared child the opposite";
+  return `The bars differ alone, but are level with ${held} held fixed: ${sequel}.`;
+}
+
+/** @param {Finding} finding */
+function verdictText(finding) {
+  const { algorithm, target, other, kept, truth, ground } = finding;
   if (!truth) return "";
   const [t, v, role] = [marked(target), marked(other), memberRole(algorithm)];
   const fact = `${v} is ${truth.relation === role ? "a" : "no"} true ${role} of ${t}`;
-  if (truth.verdict === "right") {
-    const isLucky = algorithm === 1 && !kept && truth.paths.some(({ blocker }) => blocker === null);
-    return `SLL is right: ${fact}.${isLucky ? " A path is open, but too weak to show in this many rows." : ""}`;
-  }
-  if (truth.verdict === "chance") {
-    return `SLL errs by chance: ${fact}, and endless data would ${kept ? "drop it. This sample misleads" : "keep it. There are too few rows to see so weak a link"}.`;
-  }
+  if (truth.verdict === "right") return `SLL is right: ${fact}.${pathsRemark(finding)}`;
+  // What endless data would do is worked out for a faithful distribution and a free, exact search.
+  if (ground !== "bars" && ground !== "trade") return `SLL errs: ${fact}.`;
+  if (truth.verdict === "chance")
+    return `SLL errs by chance: ${fact}, and endless data would ${kept ? "drop" : "keep"} it.${pathsRemark(finding)}`;
   const cause = truth.needed.length
     ? `Blocking every ${algorithm === 3 && truth.relation === "spouse" ? "other " : ""}path needs ${markedList(truth.needed, 4)}, which ${truth.needed.length > 1 ? "are" : "is"} not in Z`
     : "Z is not the true graph's whole story, so its best network differs from the true one";
-  return `SLL errs even with endless data: ${fact}. ${cause}.`;
+  return `SLL errs even with endless data: ${fact}. ${cause}.${pathsRemark(finding)}`;
+}
+
+/** Where the data and the true paths part ways under the same set, it is said. @param {Finding} finding */
+function pathsRemark({ algorithm, kept, ground, truth, picture }) {
+  const isOpen = Boolean(truth?.paths.some(({ blocker }) => blocker === null));
+  if (ground === "bars") {
+    if (isOpen === picture.views.at(-1)?.differs) return "";
+    return isOpen
+      ? " A path is open, but too weak to show in these bars."
+      : " No path is open, so the true graph does not account for the bars.";
+  }
+  const isOutweighed = ground === "trade" && algorithm === 1 && !kept && isOpen;
+  return isOutweighed ? " A path is open, but too weak to be worth an edge in these rows." : "";
 }
 
 /** For the steps that make no call. @param {TraceStep} step */

@@ -60,7 +60,11 @@ function answerReason(finding, basis) {
   }
   if (kept) {
     const { nodes, forward } =
-      truth?.paths.find((path) => path.blocker === null && !colliderOn(path)) ?? first;
+      truth?.paths.find(
+        (path) =>
+          !colliderOn(path) &&
+          path.nodes.slice(1, -1).every((name) => !finding.nodes.includes(name)),
+      ) ?? first;
     const route = nodes.map(
       (name, k) => (k ? (forward[k - 1] ? " → " : " ← ") : "") + marked(name),
     );

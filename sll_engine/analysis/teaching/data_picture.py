@@ -8,7 +8,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, pairwise
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +23,10 @@ MOST_STATES = 4
 AMOUNT_BARS = 4
 MOST_BARS = 9  # in one view
 MOST_GROUPS_TRIED = 24
+CLEAR_CONTRAST = 1.25  # among so many groups, chance alone gives a contrast a little above 1
+# Wide intervals overlap whatever is true, so level bars must also lie this close:
+LEVEL_SHARES = 0.2
+LEVEL_DEVIATIONS = 0.5  # of a continuous target
 Z_95 = 1.96
 _USUAL_OUTCOMES = ("yes", "true", "1")
 
@@ -67,6 +71,14 @@ class View:
     given: tuple[str, ...]
     groups: tuple[Group, ...]
     all_groups: int
+    level_spread: float
+
+    @property
+    def look(self) -> Literal["differ", "level", "unclear"]:
+        if self.contrast > 1:
+            return "differ"
+        spreads = [group.spread for group in self.groups if sum(map(bool, group.bars)) > 1]
+        return "level" if spreads and max(spreads) <= self.level_spread else "unclear"
 
     @property
     def contrast(self) -> float:
@@ -80,6 +92,7 @@ class Dependence:
     state: str | None
     labels: tuple[str, ...]  # of the other variable's bars
     views: tuple[View, ...]
+    determined: str | None  # one of the two, if it is a function of the last conditioning set
 
 
 def dependence(
@@ -92,11 +105,13 @@ def dependence(
         outcomes: list[tuple[str | None, Floats]] = [(None, values)]
     else:
         outcomes = [*table.indicators(target)]
+    determined = next((v for v in (other, target) if table.determines(views[-1], v)), None)
     pictures = [
         Dependence(
             state,
             labels,
             tuple(table.view(y, state is not None, bars, len(labels), given) for given in views),
+            determined,
         )
         for state, y in outcomes
     ]
@@ -150,13 +165,26 @@ class _Table:
         places[own] = range(len(own))
         return places[codes], (*(states[k] for k in own), "the rest")
 
+    def strata(self, names: Sequence[str]) -> Codes:
+        """Each row's combination of states, numbered from 0."""
+        strata = np.zeros(self.data.n_rows, np.intp)
+        for codes, states in map(self.category, names):
+            strata = np.unique(strata * len(states) + codes, return_inverse=True)[1]
+        return strata
+
+    def determines(self, given: Sequence[str], name: str) -> bool:
+        """Whether it is constant in each stratum, with the strata too full for that to be luck."""
+        if not given or any(self.amount(u) is not None for u in (*given, name)):
+            return False
+        counted = self.weights > 0
+        coarse, fine = (len(np.unique(self.strata(by)[counted])) for by in (given, [*given, name]))
+        return coarse == fine and bool(self.weights.sum() >= FEWEST_ROWS * coarse)
+
     def view(self, y: Floats, is_share: bool, bars: Codes, size: int, given: Sequence[str]) -> View:
         covariates = {u: values for u in given if (values := self.amount(u)) is not None}
         categories = [self.category(u) for u in given if u not in covariates]
         usable = (bars >= 0) & ~np.isnan(y) & (self.weights > 0)
-        strata = np.zeros(len(y), np.intp)
-        for codes, states in categories:
-            strata = np.unique(strata * len(states) + codes, return_inverse=True)[1]
+        strata = self.strata([u for u in given if u not in covariates])
         cells = (strata * size + bars)[usable]
         counts = np.bincount(cells, self.weights[usable], (strata.max() + 1) * size)
         counts = counts.reshape(-1, size)
@@ -170,13 +198,14 @@ class _Table:
                 groups.append(Group(tuple(s[codes[rows[0]]] for codes, s in categories), own))
         groups = [group for group in groups if sum(map(bool, group.bars)) > 1] or groups[:1]
         # The groups with most to compare, unless another shows what chance would not.
-        groups.sort(key=lambda group: -group.contrast if group.contrast > 1.25 else 0)
+        groups.sort(key=lambda group: -group.contrast if group.contrast > CLEAR_CONTRAST else 0)
         shown = sorted(
             groups[: max(2, MOST_BARS // size)],
             key=lambda group: [s.index(own) for (_, s), own in zip(categories, group.states)],
         )
         occupied = int((counts.sum(axis=1) > 0).sum())
-        return View(tuple(given), tuple(shown), occupied)
+        level = LEVEL_SHARES if is_share else LEVEL_DEVIATIONS * float(np.nanstd(y))
+        return View(tuple(given), tuple(shown), occupied, level)
 
 
 def _ranges(values: Floats, weights: Floats) -> tuple[Codes, tuple[str, ...]]:

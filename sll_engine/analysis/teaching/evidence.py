@@ -17,9 +17,9 @@ if TYPE_CHECKING:
 
 Names = tuple[str, ...]
 Reason = Literal[
-    "linked",  # Algorithm 1: nothing in Z explains the link away
-    "explained",  # either algorithm: others in Z do
-    "unrelated",  # either: too little dependence to pay for an arc
+    "linked",  # Algorithm 1: the best network makes them adjacent
+    "explained",  # either algorithm: it d-separates them by others in Z
+    "unrelated",  # either: it d-separates them by the empty set
     "collider",  # Algorithm 3: they share a child
     "edge",  # Algorithm 3: they have an edge, which spouses have not
     "unconfirmed",  # Algorithm 3: the "confirmed" rule refused their shared child
@@ -30,18 +30,33 @@ Reason = Literal[
 class Evidence:
     """About `other` and the call's target: their edge in Algorithm 1, or a v-structure in 3.
 
-    A score is None where prior knowledge or the limit on parents allows no such network. `views`
-    are the sets to hold fixed in turn to see the reason in the data; the first is empty. `child`
-    is the one that they share, or come closest to sharing.
+    The best network with that feature, or without, is None where prior knowledge or the limit on
+    parents allows none. `given` is the conditioning set under which the reason should show.
+    `child` is the one that they share, or come closest to sharing.
     """
 
     other: str
     kept: bool
     reason: Reason
-    score_with: float | None
-    score_without: float | None
-    views: tuple[Names, ...]
+    best_with: OptimalNetwork | Call | None
+    best_without: OptimalNetwork | Call | None
+    given: Names
     child: str | None = None
+
+    @property
+    def views(self) -> tuple[Names, ...]:
+        """`given`, after the set to contrast it with: itself less a shared child, or else none."""
+        is_collider = self.reason in ("collider", "unconfirmed")
+        baseline = tuple(u for u in self.given if u != self.child) if is_collider else ()
+        return (baseline, self.given) if self.given else ((),)
+
+    @property
+    def score_with(self) -> float | None:
+        return None if self.best_with is None else self.best_with.score
+
+    @property
+    def score_without(self) -> float | None:
+        return None if self.best_without is None else self.best_without.score
 
     @property
     def margin(self) -> float | None:
@@ -66,18 +81,18 @@ def _weigh_edge(sll: SLL, call: Call, other: str) -> Evidence:
         rival = best_under(sll, call.nodes, [([arc], []) for arc in arcs])
         given = separator(call, target, other)
         reason: Reason = "explained" if given else "unrelated"
-        return Evidence(other, False, reason, _score(rival), call.score, _views(given))
+        return Evidence(other, False, reason, rival, call, given)
     rival = best_under(sll, call.nodes, [([], arcs)])
     given = () if rival is None else separator(rival, target, other)
     if not given and _gain(sll, target, other, ()) <= 0:
-        # The edge pays only together with the other arcs into its head.
+        # The edge's gain is positive only given the other arcs into its head.
         [(tail, head)] = set(arcs) & set(call.arcs)
         given = tuple(u for u, v in call.arcs if v == head and u != tail)
     elif not given and (rest := [(u,) for u in call.nodes if u not in (target, other)]):
         # The member that comes closest to explaining the link, and still fails to.
         gain, closest = min((_gain(sll, target, other, held), held) for held in rest)
         given = closest if gain > 0 else ()
-    return Evidence(other, True, "linked", call.score, _score(rival), _views(given))
+    return Evidence(other, True, "linked", call, rival, given)
 
 
 def _weigh_v_structure(sll: SLL, call: Call, other: str) -> Evidence:
@@ -86,20 +101,20 @@ def _weigh_v_structure(sll: SLL, call: Call, other: str) -> Evidence:
     if not has_edge and (children := _shared_children(call, target, other)):
         given, kept = separator(call, target, other), other in call.after
         child = max(children, key=lambda c: _gain(sll, target, other, (*given, c)))
-        without = _score(_best_with_no_v_structure(sll, call.nodes, target, other))
+        without = _best_with_no_v_structure(sll, call.nodes, target, other)
         reason: Reason = "collider" if kept else "unconfirmed"
-        views = _views(given, (*given, child))
-        return Evidence(other, kept, reason, call.score, without, views, child)
+        return Evidence(other, kept, reason, call, without, (*given, child), child)
 
     middles = [c for c in call.nodes if c not in (target, other)]
     rival = best_under(sll, call.nodes, [([(target, c), (other, c)], edge) for c in middles])
     closest = None if rival is None else _shared_children(rival, target, other)[0]
-    if not has_edge and (given := separator(call, target, other)):
-        return Evidence(other, False, "explained", _score(rival), call.score, _views(given))
-    given = separator(rival, target, other) if rival and has_edge else ()
-    views = _views(given or ((closest,) if closest else ()))
-    reason = "edge" if has_edge else "unrelated"
-    return Evidence(other, False, reason, _score(rival), call.score, views, closest)
+    if has_edge:
+        given = () if rival is None else separator(rival, target, other)
+        return Evidence(other, False, "edge", rival, call, given, closest)
+    if given := separator(call, target, other):
+        return Evidence(other, False, "explained", rival, call, given)
+    given = () if closest is None else (closest,)
+    return Evidence(other, False, "unrelated", rival, call, given, closest)
 
 
 def _best_with_no_v_structure(
@@ -137,11 +152,3 @@ def _gain(sll: SLL, target: str, other: str, given: Names) -> float:
 
 def _either_way(first: str, second: str) -> list[Arc]:
     return [(first, second), (second, first)]
-
-
-def _score(network: OptimalNetwork | None) -> float | None:
-    return None if network is None else network.score
-
-
-def _views(*sets: Names) -> tuple[Names, ...]:
-    return tuple(dict.fromkeys([(), *sets]))

@@ -100,7 +100,7 @@ class _Dealer:
         for call in islice(likely, MOST_TRIES):
             finding = self._examiner.finding(call, call.candidate)
             suits = self._basis == "paths" or (len(finding.evidence.views) > 1) == holds_fixed
-            if suits and self._is_clear(finding, algorithm):
+            if suits and self._is_clear(finding, call):
                 yield Question(call, (finding,))
 
     def _may_suit(self, call: Call, holds_fixed: bool) -> bool:
@@ -122,16 +122,18 @@ class _Dealer:
         for call in (question.call for question in questions):
             members = sorted(u for u in call.before if (u in call.after) == kept)
             findings = (self._examiner.finding(call, u) for u in members[:3])
-            if found := next((f for f in findings if self._is_clear(f, call.algorithm)), None):
+            if found := next((f for f in findings if self._is_clear(f, call)), None):
                 yield call.number, found
 
-    def _is_clear(self, finding: Finding, algorithm: int) -> bool:
+    def _is_clear(self, finding: Finding, call: Call) -> bool:
         evidence, truth = finding.evidence, finding.truth
         margin = evidence.margin
         if margin is None or evidence.reason == "unconfirmed" or (margin > 0) != evidence.kept:
             return False
         if self._basis == "paths":
-            return _paths_tell(finding, algorithm)
+            return _paths_tell(finding, call)
+        if not finding.shows_bars:
+            return False
         if abs(margin) < CLEAR_MARGIN or (truth and truth.verdict == "chance"):
             return False
         looks = [look_of(view, finding.picture) for view in finding.picture.views]
@@ -162,15 +164,19 @@ def look_of(view: View, picture: Dependence) -> Literal["apart", "level", "uncle
     return "level" if view.contrast < LEVEL else "unclear"
 
 
-def _paths_tell(finding: Finding, algorithm: int) -> bool:
+def _paths_tell(finding: Finding, call: Call) -> bool:
     """Whether the paths that are listed lead to what happened. A true edge needs no reasoning."""
     truth, kept = finding.truth, finding.evidence.kept
     if truth is None or truth.relation == "neighbor" or not truth.paths:
         return False
     open_paths = [path for path in truth.paths if path.blocker is None]
-    if algorithm == 3:
+    if call.algorithm == 3:
         is_collider = [path.forward == (True, False) for path in open_paths]
         return truth.verdict == "right" and all(is_collider) and bool(is_collider) == kept
     # A path with no collider that passes nothing in Z is open whatever is held fixed.
-    never_blocked = [p for p in open_paths if list(p.forward) == sorted(p.forward)]
+    never_blocked = [
+        p
+        for p in open_paths
+        if list(p.forward) == sorted(p.forward) and set(call.nodes).isdisjoint(p.nodes[1:-1])
+    ]
     return bool(never_blocked) if kept else not open_paths

@@ -1,4 +1,4 @@
-"""A call against the true graph: the paths that Z can block, and what endless data would do."""
+"""A call against the true graph: d-separation, and the outcome in the large-sample limit."""
 
 from __future__ import annotations
 
@@ -21,7 +21,7 @@ MOST_FOR_LIMIT = 8  # above this size of Z, only the pair's own paths are looked
 class TruePath(NamedTuple):
     """`forward[k]` says whether the arc after `nodes[k]` points along the path.
 
-    `blocker` is its first variable that is held fixed, or else its first closed collider.
+    `blocker` is its first variable that is conditioned on, or else its first closed collider.
     """
 
     nodes: tuple[str, ...]
@@ -31,10 +31,10 @@ class TruePath(NamedTuple):
 
 @dataclass(frozen=True)
 class TrueAccount:
-    """`paths` are the shortest that matter, with `given` held fixed.
+    """`paths` are the shortest that matter, conditional on `given`.
 
-    A wrong call is "chance" if endless data would mend it, and "lasting" if not. `needed` then
-    names the variables outside Z that would block the paths.
+    A wrong call is "chance" if the large-sample limit would mend it, and "lasting" if not.
+    `needed` then names the variables outside Z that would block the paths.
     """
 
     verdict: Literal["right", "chance", "lasting"]
@@ -57,25 +57,23 @@ class TrueGraph:
     def are_neighbors(self, first: str, second: str) -> bool:
         return bool(self._skeleton.has_edge(first, second))
 
-    def account(self, call: Call, other: str) -> TrueAccount:
+    def account(self, call: Call, other: str, given: Sequence[str] = ()) -> TrueAccount:
+        """The verdict is on the call as a whole, and only the paths depend on `given`."""
         target, kept = call.target, other in call.after
         relation = _relation(self.dag, target, other)
         wanted = "neighbor" if call.algorithm == 1 else "spouse"
         rest = [u for u in call.nodes if u not in (target, other)]
-        # If any part of Z blocks every path, its ancestors of the two do.
+        # If any part of Z d-separates the two, its ancestors of them do (Tian, Paz and Pearl 1998).
         ancestors = self._ancestors([target, other])
-        given = [u for u in rest if u in ancestors]
+        blocking = [u for u in rest if u in ancestors]
         verdict: Literal["right", "chance", "lasting"] = "right"
         if kept != (relation == wanted):
-            outcomes = {found == wanted for found in self._in_the_limit(call, other, given)}
+            outcomes = {found == wanted for found in self._in_the_limit(call, other, blocking)}
             verdict = "lasting" if kept in outcomes else "chance"
-        children = []
-        if call.algorithm == 3:  # a v-structure, true or found, shows once its child is held fixed
-            arcs = {*call.arcs, *self.dag.subgraph(call.nodes).edges}
-            children = [c for c in rest if {(target, c), (other, c)} <= arcs and c not in given]
-        blocking = given + children if kept else given
+        if call.algorithm == 3 and kept:  # a false v-structure rests on conditioning on its child
+            shared = [c for c in rest if {(target, c), (other, c)} <= set(call.arcs)]
+            blocking += [c for c in shared if c not in blocking]
         needed = self._needed(target, other, blocking) if verdict == "lasting" else ()
-        given += children
         paths, has_more = self.paths(target, other, given)
         if relation == "neighbor":  # nothing can block the edge, so no other path matters
             paths, has_more = paths[:1], False
@@ -129,7 +127,7 @@ class TrueGraph:
                     yield waiting[-1][0]
 
     def _in_the_limit(self, call: Call, other: str, given: Sequence[str]) -> set[str]:
-        """What the two are to each other in the best networks on Z, with endless data."""
+        """What the two are to each other in the best networks on Z, in the large-sample limit."""
         target = call.target
         if len(call.nodes) <= MOST_FOR_LIMIT:
             return {_relation(dag, target, other) for dag in self._simplest(call.nodes)}
@@ -138,7 +136,7 @@ class TrueGraph:
         return {_relation(self.dag.subgraph(call.nodes), target, other)}
 
     def _simplest(self, nodes: Sequence[str]) -> list[nx.DiGraph]:
-        """The DAGs with the fewest parameters that claim no false independence, one of each class.
+        """The I-maps with the fewest parameters, one of each Markov equivalence class.
 
         Some variable comes last, and its parents are those of the rest to which a path stays open.
         """

@@ -63,6 +63,13 @@ class MixedScore(Score):
         now = self.local_score(child, parents) + self.arc_charge
         return [a - b - now for a, b in zip(families.tolist(), parent_sets.tolist())]
 
+    def arc_cost(self, u: int, v: int) -> tuple[float, float]:
+        """The parameters that an arc between two columns takes, and their penalty in nats."""
+        table = self.correlations
+        widths = table.widths if table.has_matrix else table.linear_widths
+        parameters = float(widths[u] * widths[v])
+        return parameters, parameters * table.penalty * table.inflation(u, np.array([v])).item()
+
     def _empty_set_score(self) -> int:
         return 0
 
