@@ -44,7 +44,7 @@ ROAD = yes_no_network(
     }
 )
 ROAD_PLACES = {
-    "Cloudy": (0, 0),
+    "Cloudy": (100, 0),
     "Rain": (0, 80),
     "Umbrellas": (-100, 160),
     "Wet road": (20, 160),

@@ -37,7 +37,8 @@ def pages() -> list[Page]:
     scene = network_scene(network.dag, "The counterexample", places=PLACES, legend=LEGEND)
     repaired = _steps(
         variant(spouse_rule="confirmed"),
-        c="**c** is a confirmed neighbor of the shared child **b**, so it stays.",
+        c="**c** is a confirmed neighbor of the shared child **b**, so it stays. Its "
+        "v-structure at **d** would not count.",
         x="The best DAG is as before, but **x** is not a confirmed neighbor of **d**. So it is "
         "dropped.",
         end="The true blanket, in the first order.",
@@ -67,7 +68,8 @@ def pages() -> list[Page]:
                 variant(),
                 a="Z lacks **c**, so a path to **a** stays open. **a** gets an edge to **t**, and "
                 "is dropped.",
-                c="**c** is a true spouse. It would have helped, but **a** is not tried again.",
+                c="**c** is a true spouse, through **b**; its edge to **d** stands in for **a**. "
+                "It would have helped, but **a** is not tried again.",
                 x="With **a** gone, the chain **x → a → d** looks like an edge **x → d**. So "
                 "**x** stays.",
                 end="Algorithm 4 brings **a** back, but it only ever adds. So **x** remains.",
@@ -83,7 +85,7 @@ def pages() -> list[Page]:
             steps=_steps(
                 variant(order=network.names[::-1]),
                 x="**x** comes first, and again looks like a parent of **d**.",
-                c="**c** is a true spouse.",
+                c="**c** is a true spouse, through **b**. Its edge to **d** stands in for **a**.",
                 a="Now Z can block the paths to **a**. It stays, and pushes **x** out.",
                 end="The true blanket.",
             ),

@@ -125,7 +125,8 @@ def pages() -> list[Page]:
                 ),
                 call_step(found, dag, "They need no edge, and Training → Medal ← Speed shows."),
                 figure_step(
-                    "One end found the other, and that is enough.",
+                    "Training's search went on to find Youth, but never Speed. Speed's found "
+                    "Training, and that is enough.",
                     lists_table("What Algorithm 3 found from each end", "S", lists),
                 ),
                 code_step("Lines 4 and 5 add Speed to the spouses of Training.", 4, 4, 5),

@@ -22,6 +22,7 @@ CALLS: list[tuple[Relation, list[int] | None, str]] = [
     ("masked spouse", [0], "spouses"),
     ("masked spouse", [1], "spouses"),
 ]
+_RULES = "Eight of the ten pass. A question counts only if all of its parts are right."
 
 
 def pages() -> list[Page]:
@@ -38,6 +39,8 @@ def questions(chance: random.Random) -> list[Page]:
         (either_end_question(chance), "figure1"),
         (blanket_question(chance), "paths"),
     ]
+    first, lesson = asked[0]
+    asked[0] = replace(first, text=[_RULES, *first.text]), lesson
     return [
         replace(page, title=f"Question {number} of {len(asked)}", taught_in=lesson)
         for number, (page, lesson) in enumerate(asked, 1)

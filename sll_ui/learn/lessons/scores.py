@@ -98,7 +98,7 @@ def _one_term(sll: SLL) -> Page:
     states, counts = joint_counts(sll.data, ["Rain", "Wet road"], 2)
     logs = [_log_chance(group, prior=1 / counts.size) for group in counts]
     rows = [
-        (rain, f"{dry:,.0f}", f"{wet:,.0f}", score_text(log))
+        (rain, f"{dry:,.0f}", f"{wet:,.0f}", _hundredths(log))
         for rain, (dry, wet), log in zip(states[0], counts, logs)
     ]
     head = ["Rain", "Dry", "Wet", "Log of the product"]
@@ -129,11 +129,16 @@ def _one_term(sll: SLL) -> Page:
                 table(
                     f"Wet road from Rain, in all {ROWS:,} trips",
                     head,
-                    [*rows, ("**Term**", "", "", f"**{score_text(sum(logs))}**")],
+                    [*rows, ("**Term**", "", "", f"**{_hundredths(sum(logs))}**")],
                 ),
             ),
         ],
     )
+
+
+def _hundredths(log: float) -> str:
+    """In tenths, the rows would not add up to their sum."""
+    return f"{log:.2f}".replace("-", "−")
 
 
 def _guesses(by_rain: bool) -> tuple[float, Packed]:
@@ -148,7 +153,7 @@ def _guesses(by_rain: bool) -> tuple[float, Packed]:
         working = f"({same} + {own}) / ({seen} + {total}) = {guess:.2f}"
         rows.append((rain, road, f"{same} of {seen}", working))
     title = f"Eight trips: Wet road from {'Rain' if by_rain else 'nothing'}"
-    return product, table(title, ["Rain", "Road", "Like it so far", "Chance given to it"], rows)
+    return product, table(title, ["Rain", "Road", "Same road so far", "Chance given to it"], rows)
 
 
 def _log_chance(counts: Iterable[float], prior: float) -> float:
@@ -262,7 +267,7 @@ def _ties(sll: SLL) -> Page:
         [
             "A chain, the same chain backward and a fork block the same paths. No data can tell "
             "them apart, so they tie exactly: they are **Markov equivalent**. Later pictures "
-            "draw an edge with no edgehead when either direction fits.",
+            "draw an edge with no arrowhead when either direction fits.",
             "A collider whose two parents have no edge is a **v-structure**. Its path is "
             "blocked just when theirs is open, so the data can tell it from the other three.",
             "**Try it.** Turn the edges, and watch the score.",
