@@ -6,10 +6,10 @@ The analyses work on this object. It is not public.
 from __future__ import annotations
 
 import copy
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from functools import cache, partial
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import networkx as nx
 import numpy as np
@@ -72,6 +72,7 @@ class Engine:
             score_name=self.scores.name,
             cluster=None if workers.client is None else workers,
         )
+        self.variants: dict[Hashable, Any] = {}  # learners that an analysis derived from this one
         self._networks: dict[str, Network] = {}
         self._local_networks: dict[int, LocalNetwork] = {}
         self._model = cache(partial(_model_of, self.scores, settings, threads))

@@ -1,4 +1,4 @@
-"""Lists of names in a sentence."""
+"""Lists of names, and shares, in a sentence."""
 
 from __future__ import annotations
 
@@ -34,6 +34,16 @@ def some(names: Iterable[str], most: int = 8) -> str:
     "'age', '' and 1 more"
     """
     return listed(map(_quoted, names), most, word=None)
+
+
+def percent(share: float) -> str:
+    """Never rounded to a certainty that it is not."""
+    if 0 < share < 0.0005:
+        return "<0.1%"
+    if 0.9995 <= share < 1:
+        return ">99.9%"
+    is_fine = 0 < abs(share) < 0.0995 or 0.99 < share < 1
+    return f"{share:.{int(is_fine)}%}".replace("-", "−")
 
 
 def _quoted(name: str) -> str:

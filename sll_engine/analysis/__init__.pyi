@@ -18,12 +18,15 @@ from .experiments import run_experiment as run_experiment
 from .experiments import verdicts as verdicts
 from .report.curves import Curve as Curve
 from .report.curves import EncodedColumn as EncodedColumn
+from .report.effects import Effect as Effect
 from .report.leaks import Leak as Leak
+from .report.leaks import columns_with as columns_with
 from .report.members import Link as Link
 from .report.members import Member as Member
 from .report.prediction import Comparison as Comparison
 from .report.prediction import Performance as Performance
 from .report.prediction import cross_validate as cross_validate
+from .report.premises import Premises as Premises
 from .report.reporting import Report as Report
 from .report.reporting import weigh_members as weigh_members
 from .report.reporting import with_explanations as with_explanations

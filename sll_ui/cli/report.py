@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+import shlex
 from argparse import ArgumentParser, Namespace
-from dataclasses import replace
+from typing import TYPE_CHECKING
 
 from sll_engine.formats import Export, json_export
 from sll_ui.cli.console import note, show, show_json, show_table
@@ -11,10 +12,27 @@ from sll_ui.cli.learner_flags import add_learner_flags, add_method_flag, learner
 from sll_ui.cli.output_flags import add_output_flags, check_outputs, write_outputs
 from sll_ui.cli.table_flags import add_table_flags, options_from, table_from, table_path
 
+if TYPE_CHECKING:
+    from sll_engine import Report
+
+_PREMISES = {
+    "before": "settled before the target, which gives their edges a direction",
+    "after": "settled after the target, and so neither selected nor held fixed",
+    "adjust": "held fixed in the selection and in every effect",
+}
+
 
 def add_arguments(parser: ArgumentParser) -> None:
     parser.add_argument("--target", "-t", required=True, metavar="COLUMN")
     add_method_flag(parser, ("sll+r", "sll"), "sll+r")
+    parser.add_argument("--outcome", metavar="STATE", help="the state that effects are about")
+    parser.add_argument("--arrows", action="store_true", help="show the directions that fit best")
+    parser.add_argument("--details", action="store_true", help="print more on each column")
+    group = parser.add_argument_group("what you know of other columns (each may be repeated)")
+    for name, text in _PREMISES.items():
+        group.add_argument(
+            f"--{name}", nargs="+", action="extend", default=[], metavar="COLUMN", help=text
+        )
     add_output_flags(parser, ("html", "json"))
     add_learner_flags(parser)
     add_table_flags(parser)
@@ -23,20 +41,27 @@ def add_arguments(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> None:
     check_outputs(arguments)
+    premises = {name: getattr(arguments, name) for name in _PREMISES}
     data = table_from(arguments, needed=[arguments.target])
 
     from sll_engine import report
-    from sll_ui.report import headline, sentences
-    from sll_ui.report.figures import percent
+    from sll_ui.report import headline
 
     with learner_from(arguments, data) as learner:
         found = report(
-            learner, arguments.target, method=method_from(arguments), seed=arguments.seed
+            learner,
+            arguments.target,
+            method=method_from(arguments),
+            seed=arguments.seed,
+            outcome=arguments.outcome,
+            arrows=arguments.arrows,
+            **premises,
         )
-    options = options_from(arguments).as_keywords()
-    found = replace(found, source=str(table_path(arguments.file)), options=options)
-    note(*headline.notes(found)[len(data.notes) :])
-    note(*(f"{headline.leak_warning(found, leak)} Try --skip." for leak in found.leaks))
+    found = found.read_from(str(table_path(arguments.file)), options_from(arguments).as_keywords())
+    notes = [*headline.cautions(found), *headline.notes(found)]
+    note(*(text for text in notes if text not in data.notes))
+    for warning, columns in headline.leak_warnings(found):
+        note(f"{warning} Try {shlex.join(['--skip', *columns])}.")
 
     def export(format: str) -> Export:
         if format == "json":
@@ -47,19 +72,35 @@ def run(arguments: Namespace) -> None:
     if arguments.json:
         show_json(found.to_dict())
         return
-    show(headline.dependence(found), headline.sufficiency(found))
-    if found.members:
-        rows = [
-            (
-                m.name,
-                m.role,
-                percent(m.strength),
-                m.trend or sentences.highest_state(found, m.name),
-                f"{sentences.found_share(m)} {sentences.sureness(m)}",
-                ", ".join(m.stand_ins),
-            )
-            for m in found.members
-        ]
-        show("")
-        show_table(("member", "role", "strength", "trend", "found", "or"), rows)
-        show("", *(f"{term}: {text}" for term, text in sentences.glossary(found)))
+    _show_answer(found)
+    if arguments.arrows:
+        show("", headline.ARROWS_AGAINST_TIME)
+    if arguments.details:
+        _show_details(found)
+
+
+def _show_answer(found: Report) -> None:
+    from sll_ui.report import headline, sentences
+
+    lines = [found.headline, headline.sufficiency(found), headline.assumption(found)]
+    show(*filter(None, [*lines, found.design.note]))
+    if not found.listed:
+        return
+    rows = []
+    for name in found.listed:
+        figures, remarks = "", sentences.remarks(found, name)
+        if effect := found.weighing.link(name).effect:
+            figures = "{} ({} to {})".format(*sentences.effect_figures(found, effect))
+            remarks.insert(0, sentences.compared(found, name, effect))
+        rows.append((name, figures, sentences.standing_word(found, name), "; ".join(remarks)))
+    show("", f"{sentences.effect_heading(found)}, with the others held fixed:")
+    show_table(("column", "effect (95% interval)", "how sure", "comparing"), rows)
+
+
+def _show_details(found: Report) -> None:
+    from sll_ui.report import sentences
+
+    for name in [*found.listed, *found.weighing.outsiders]:
+        link = found.weighing.link(name)
+        show("", f"{name}: {sentences.pattern(found, name, link)}")
+        show(sentences.standing(found, name, link))

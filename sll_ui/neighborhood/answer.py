@@ -47,14 +47,14 @@ def show_headline(area: Area, report: Report | None) -> None:
         count = len(area.around[area.center].blanket.members)
         say(f"The blanket of {area.center} has {counted(count, 'column')}.", "heading")
     else:
-        say(headline.dependence(report), "heading")
+        say(report.headline, "heading")
         if text := headline.sufficiency(report):
             say(text)
 
 
 def show_members(report: Report, chosen: str | None) -> None:
     def choose(position: int) -> None:
-        remember("why.other", report.members[position].name)
+        remember("why.other", report.listed[position])
         remember("why.panel", "column")
 
     if report.members:

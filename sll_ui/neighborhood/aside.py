@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from sll_ui.report.headline import leak_warning
+from sll_ui.report.headline import leak_warnings
 from sll_ui.shell.controls import bound, remember, viewed
 from sll_ui.shell.text import literal, say
 from sll_ui.shell.workspace import Workspace
@@ -36,10 +36,10 @@ def aside_menu(space: Workspace) -> None:
 def leak_banner(space: Workspace, report: Report) -> None:
     if not report.leaks:
         return
-    first, *more = names = [leak.name for leak in report.leaks]
+    warning, names = leak_warnings(report)[0]
+    first, *more = names
     with st.container(horizontal=True, vertical_alignment="center"):
-        also = f" The same goes for {', '.join(more)}." * bool(more)
-        say(leak_warning(report, report.leaks[0]) + also, "warning")
+        say(warning, "warning")
         what = f"these {len(names)}" if more else literal(first)
         st.button(f"Set {what} aside and look again", on_click=set_aside, args=(space, *names))
 

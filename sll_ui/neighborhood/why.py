@@ -85,7 +85,7 @@ def _plots(learner: Learner, report: Report, name: str) -> None:
     show_panel(link_plots(report, link), "plots")
     for member in report.members:
         if member.name == name:
-            say(standing(report, member, link), "quiet")
+            say(standing(report, name, link), "quiet")
 
 
 def _explanation(learner: Learner, target: str, name: str) -> Explanation | None:

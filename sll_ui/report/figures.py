@@ -8,21 +8,14 @@ from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING
 
 from sll_engine.wording import listed
+from sll_engine.wording import percent as percent
 
 if TYPE_CHECKING:
     from sll_engine.analysis import EncodedColumn
 
 BLANK = "(blank)"
-
-
-def percent(share: float) -> str:
-    """Never rounded to a certainty that it is not."""
-    if 0 < share < 0.0005:
-        return "<0.1%"
-    if 0.9995 <= share < 1:
-        return ">99.9%"
-    is_fine = 0 < abs(share) < 0.0995 or 0.99 < share < 1
-    return f"{share:.{int(is_fine)}%}".replace("-", "−")
+DAY = 86_400  # seconds
+MOST_DIGITS = 4  # of an estimate, however narrow its interval
 
 
 def number(value: float, span: float = 0) -> str:
@@ -35,6 +28,28 @@ def number(value: float, span: float = 0) -> str:
     return (text.rstrip("0").rstrip(".") if decimals else text).replace("-", "−")
 
 
+def with_interval(
+    estimate: float, low: float, high: float, *, sign: str = "+"
+) -> tuple[str, str, str]:
+    """To two digits of the interval's half-width, and more if an end would otherwise read as 0.
+
+    With `sign` empty, positive numbers get none.
+    """
+    size = max((high - low) / 2, abs(estimate) / 10 ** (MOST_DIGITS - 2))
+    if not size:
+        return "0", "0", "0"
+    decimals = max(1 - math.floor(math.log10(size)), 0)
+    if round(min(abs(low), abs(high)), decimals) == 0:
+        decimals += 1
+
+    def written(value: float) -> str:
+        if not 1e-5 <= size < 1e12:
+            return f"{value:{sign}.2g}".replace("-", "−")
+        return f"{value:{sign},.{decimals}f}".replace("-", "−")
+
+    return written(estimate), written(low), written(high)
+
+
 def value_text(column: EncodedColumn, value: float, span: float = 0) -> str:
     if math.isnan(value):
         return BLANK
@@ -42,7 +57,7 @@ def value_text(column: EncodedColumn, value: float, span: float = 0) -> str:
         return column.labels[levels.index(value)]
     if column.is_date:
         moment = datetime.fromtimestamp(0, UTC) + timedelta(seconds=float(value))
-        return f"{moment:%Y-%m-%d}" if column.span > 3 * 86_400 else f"{moment:%m-%d %H:%M}"
+        return f"{moment:%Y-%m-%d}" if column.span > 3 * DAY else f"{moment:%m-%d %H:%M}"
     return number(value, span or column.span)
 
 

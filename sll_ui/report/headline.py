@@ -4,116 +4,100 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
+from sll_engine.analysis import columns_with
 from sll_engine.notes import code_of
-from sll_ui.report.figures import and_list, number, percent, value_text
+from sll_engine.wording import listed, percent
+from sll_ui.report.figures import DAY, number, value_text
 
 if TYPE_CHECKING:
-    from sll_engine.analysis import Comparison, Leak, Performance, Report
+    from sll_engine.analysis import Leak, Performance, Report
 
-MOSTLY = 0.6
-LITTLE = 0.02
+ARROWS_AGAINST_TIME = (
+    "Arrows show the best fit, not cause: where the order in time is known, on 18 real tables, "
+    "72 arrows agreed with it and 86 ran against it."
+)
+# Notes of the reader that can change the answer, and so stand above the list.
+OFFERS = ("date parts", "counts")
 
 
-def dependence(report: Report) -> str:
-    target, members = report.target, report.members
-    if not members:
-        return f"No column was found to tell anything about {target}."
-    leaders = report.weighing.leaders
-    if report.prediction and report.prediction.blanket.explained < LITTLE:
-        return f"{target} depends weakly at most on {and_list(m.name for m in members)}."
-    if len(leaders) == len(members):
-        return f"{target} depends on {and_list(leaders)}."
-    if report.weighing.leaders_share >= MOSTLY:
-        return f"{target} depends mostly on {and_list(leaders)}."
-    return f"{target} depends on {len(members)} columns, led by {and_list(leaders)}."
+def assumption(report: Report) -> str:
+    """How the rows were taken, and how much of the target lies between their groups."""
+    text = f"{report.design.assumption}."
+    if report.between_groups is not None:
+        share = percent(report.between_groups)
+        text += f" {share} of the variance of {report.target} lies between the groups."
+    return text
 
 
 def sufficiency(report: Report) -> str:
-    """How the members predict beside all columns. Empty until that is known."""
+    """The verdict on the blanket against all columns, by the interval that it quotes."""
     if (tested := report.prediction) is None:
         return ""
-    count, total = len(report.members), len(report.data.names) - 1
-    ours, theirs = tested.blanket, tested.all_columns
-    if not count:
-        if theirs.explained > max(LITTLE, 2 * tested.gap_error):
-            return (
-                f"Yet all columns together explain {percent(theirs.explained)} of its "
-                f"{quantity(report)} in held-out rows, so some links may have been missed."
-            )
-        return "Nor do all columns together predict it in held-out rows." if total else ""
+    held_out, total = report.design.held_out, len(report.relearner.rows.data.names) - 1
+    count = len(report.members) + len(report.adjusted)
     if count == total:
-        opening = "Every column is in its blanket"
-    else:
-        these = f"These {count} of {total:,} columns predict"
-        if count == 1:
-            these = f"This 1 of {total:,} columns predicts"
-        elif len(report.weighing.leaders) < count:  # the headline names fewer
-            these = f"Its blanket's {count} of {total:,} columns predict"
-        rivals = f"they and {tested.screened} more do" if tested.screened else "all of them"
-        if tested.screened and count == 1:
-            rivals = f"it and {tested.screened} more do"
-        opening = f"{these} it {_verdict(tested)} {rivals}"
-    if max(ours.explained, theirs.explained) < LITTLE:
-        opening = "Neither its blanket nor the whole table predicts it much better than a guess"
-    return f"{opening}: {_figures(report, tested, count < total)}."
+        return f"That is {held_out}, and no column is left out." if report.members else ""
+    rivals = "The one other column explains"
+    if tested.screened:
+        rivals = f"A model with the {tested.screened} most promising other columns explains"
+    elif total > 1:
+        rivals = f"All {total:,} columns together explain"
+    # Rounded first, so that the verdict is that of the figures as they are read.
+    gap, low, high = (round(100 * each, 1) + 0.0 for each in tested.gap)
+    verdict = "more" if low > 0 else "not clearly more"
+    share = percent(max(tested.all_columns.explained, 0))
+    opening = f"That is {held_out}. {rivals} {share}, which is {verdict}"
+    if not report.members:
+        baseline = "the adjusted ones do" if report.adjusted else "a guess does"
+        whole = f"of its {report.quantity} {held_out}"
+        opening = f"{rivals} {share} {whole}, which is {verdict} than {baseline}"
+    figures = f"{gap:+.1f} points (95% interval: {low:+.1f} to {high:+.1f})".replace("-", "−")
+    return f"{opening}: {figures}."
 
 
-def _verdict(tested: Comparison) -> str:
-    best = tested.all_columns.explained
-    gap = best - tested.blanket.explained
-    if gap <= 0.02 * best:
-        return "as well as" if gap > -0.05 * abs(best) else "at least as well as"
-    if gap <= 0.1 * best:
-        return "nearly as well as"
-    return "less well than" if gap > 2 * tested.gap_error else "perhaps less well than"
+def leak_warnings(report: Report) -> list[tuple[str, tuple[str, ...]]]:
+    """One warning for each kind of leak, with the columns to set aside."""
+    first = {leak.kind: leak for leak in reversed(report.leaks)}
+    groups = [(leak, columns_with(leak, report.leaks)) for leak in reversed(first.values())]
+    return [(_leak_warning(report, leak, columns), columns) for leak, columns in groups]
 
 
-def _figures(report: Report, tested: Comparison, compared: bool) -> str:
-    ours, theirs = tested.blanket, tested.all_columns
-    sample = report.weighing.sample
-    if ours.typical_error is not None:
-        against = f" against {_r_squared(theirs.explained)}" * compared
+def _leak_warning(report: Report, leak: Leak, columns: tuple[str, ...]) -> str:
+    target, name = report.target, leak.name
+    explains = f"{percent(leak.explained)} of its {report.quantity}"
+    if leak.kind == "censored":
+        is_time = report.weighing.sample.is_continuous
+        event, time = (name, target) if is_time else (target, name)
         return (
-            f"in held-out rows, R² is {_r_squared(ours.explained)}{against}, and half of the "
-            f"predictions are within {error_text(report, ours.typical_error)}"
+            f"{event} and {time} look like an event and its follow-up time, which are one censored "
+            f"outcome. Then {name} is no predictor, and hides what else matters. Censoring is not "
+            "modeled here: for that, use survival analysis."
         )
-    right = f"{percent(ours.accuracy or 0)} are predicted right"
-    commonest = sample.target.commonest(sample.weights)[0]
-    share = sample.weights @ (sample.target.values == commonest) / sample.weights.sum()
-    baseline = f"always guessing “{value_text(sample.target, commonest)}” gets {percent(share)}"
-    if ours.auc is None:
-        against = f" against {percent(theirs.accuracy or 0)}" * compared
-        return f"of held-out rows, {right}{against} ({baseline})"
-    against = f" against {theirs.auc:.2f}" * compared
-    area = f"AUC is {ours.auc:.2f}{against} (0.5 is chance)"
-    return f"in held-out rows, {area}, and {right} ({baseline})"
+    if leak.kind == "parts":
+        return (
+            f"{listed(columns, 6)} together all but give {target}: they explain {explains}. If it "
+            "is computed from them, they hide what else matters."
+        )
+    also = f" The same goes for {listed(columns[1:], 4)}." if columns[1:] else ""
+    if leak.kind == "ranges":
+        return (
+            f"{name} looks like {target} itself, cut into ranges. If so, it hides what else "
+            f"matters.{also}"
+        )
+    return (
+        f"{name} alone all but determines {target}: it explains {explains}. If it restates "
+        f"{target}, or is known only afterward, it hides what else matters.{also}"
+    )
 
 
-def _r_squared(value: float) -> str:
-    return f"{value:.{3 if value > 0.99 else 2}f}".replace("-0.00", "0.00").replace("-", "−")
+def cautions(report: Report) -> list[str]:
+    """What the reader of the list should know first: offers, guesses and caps."""
+    return [note for note in report.data.notes if code_of(note) in OFFERS]
 
 
 def error_text(report: Report, error: float) -> str:
     is_date = report.weighing.sample.target.is_date
-    return f"{number(error / 86_400)} days" if is_date else number(error)
-
-
-def quantity(report: Report) -> str:
-    """What strengths are shares of."""
-    return "variance" if report.weighing.sample.is_continuous else "uncertainty"
-
-
-def leak_warning(report: Report, leak: Leak) -> str:
-    if leak.kind == "ranges":
-        return (
-            f"{leak.name} looks like {report.target} itself, cut into ranges. If so, it hides what "
-            "else matters."
-        )
-    return (
-        f"{leak.name} alone all but determines {report.target}: it explains "
-        f"{percent(leak.explained)} of its {quantity(report)}. If it restates {report.target}, or "
-        "is known only afterward, it hides what else matters."
-    )
+    return f"{number(error / DAY)} days" if is_date else number(error)
 
 
 def performance_table(report: Report) -> list[dict[str, str]]:
@@ -137,9 +121,11 @@ def performance_table(report: Report) -> list[dict[str, str]]:
 
 
 def prediction_method(report: Report) -> str:
+    folds = len(report.prediction.fold_blankets) if report.prediction else 5
     text = (
-        "Five times over, the blanket and a predictor with curves and interactions were learned on "
-        "four fifths of the rows, and tested on the rest."
+        f"{folds} times over, the blanket and a predictor with curves and interactions were "
+        "learned on four fifths of the rows, and tested on the rest. So the figures hold "
+        f"{report.design.held_out}."
     )
     if report.prediction and report.prediction.screened:
         text += (
@@ -148,7 +134,10 @@ def prediction_method(report: Report) -> str:
         )
     if report.weighing.sample.is_continuous:
         return f"{text} Half of the predictions are within the typical error."
-    if report.outcome is None:
+    sample = report.weighing.sample
+    commonest = sample.target.commonest(sample.weights)[0]
+    text += f" With no columns, the guess is always {value_text(sample.target, commonest)}."
+    if len(sample.target.levels) > 2:
         return text
     return f"{text} AUC is the chance of ranking a pair of unlike rows rightly; 0.5 is a guess."
 
@@ -159,6 +148,11 @@ def notes(report: Report) -> list[str]:
     found = [note for note in report.data.notes if uses_bins or code_of(note) != "lopsided bin"]
     if blanks := int(report.relearner.rows.cases.sum()) - sample.n_cases:
         found.append(f"The figures leave out the {blanks:,} rows with no value of {report.target}.")
+    if idle := report.weighing.idle:
+        found.append(
+            f"Left out of the members, as constant wherever {report.target} has a value: "
+            f"{listed(idle)}."
+        )
     if sample.is_thinned:
         found.append(
             f"The blanket is learned from all rows; strengths, plots and predictors from a sample "

@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
+from sll_engine.wording import percent
 from sll_ui.drawing.scene import Edge
-from sll_ui.report.figures import percent
 
 if TYPE_CHECKING:
     from sll_engine.analysis import Report
@@ -24,8 +24,8 @@ def strongest_part(
     roles: Mapping[str, str], edges: Iterable[Edge], report: Report, chosen: str | None = None
 ) -> tuple[dict[str, str], list[Edge], str]:
     """A blanket's roles and edges, cut down until the labels can be read, and words for that."""
-    blanket, strongest = report.surroundings.blanket, [m.name for m in report.members[:FEW]]
-    drawn = blanket.members.intersection([*strongest, *report.weighing.leaders, chosen])
+    blanket, strongest = report.surroundings.blanket, [m.name for m in report.rows[:FEW]]
+    drawn = blanket.members.intersection([*strongest, *report.adjusted, chosen])
     drawn = drawn.union(*(blanket.shared_children.get(name, ()) for name in drawn))
     left_out = blanket.members - drawn
     return (

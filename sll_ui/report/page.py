@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -20,13 +21,12 @@ if TYPE_CHECKING:
     from sll_engine.analysis import Report
 
 MOST_PLOTTED = 3  # with one outsider, what fits a printed sheet; the rest can be unfolded
+MOST_OUTSIDERS = 8
 PROFILES = {"low": 0.05, "middling": 0.5, "high": 0.95}
 
 
 def report_page(report: Report) -> str:
-    members = report.members
-    names = list(dict.fromkeys([*report.weighing.leaders, *(m.name for m in members)]))
-    outsiders = list(report.explanations) if members else []
+    names, outsiders = [member.name for member in report.rows], list(report.explanations)
     sample = SAMPLES.get(_sample_id(report))
     return parts.rendered(
         "report",
@@ -34,12 +34,13 @@ def report_page(report: Report) -> str:
         parts=parts,
         style=Markup(parts.parts_style()),
         table_name=sample.title if sample else Path(report.source or "").name,
+        is_drawn=bool(sample and sample.network),
         credit=sample.credit if sample else "",
-        picture=Markup(as_svg(_scene(report))) if members else "",
+        picture=Markup(as_svg(_scene(report))) if names else "",
         plotted=names[:MOST_PLOTTED] + outsiders[:1],
-        folded=names[MOST_PLOTTED:] + outsiders[1:],
-        members={member.name: member for member in members},
-        profiles=_profiles(report) if members else [],
+        folded=[*report.listed[min(len(names), MOST_PLOTTED) :], *outsiders[1:]],
+        outsiders=report.weighing.outsiders[:MOST_OUTSIDERS],
+        profiles=_profiles(report) if names else [],
         settings=_settings_text(report),
         code=python_code(report),
     )
@@ -47,22 +48,31 @@ def report_page(report: Report) -> str:
 
 def python_code(report: Report) -> str:
     settings, sample = report.settings.changes(), _sample_id(report)
-    names = ["SLL", *["Knowledge"] * ("knowledge" in settings), "read_table", "report"]
+    names = ["SLL", "read_table", "report"]
+    if "knowledge" in settings:
+        names.insert(1, "Knowledge")
     source = repr(Path(report.source).name) if report.source else "table"
     if sample:
         source, names = f"sample_path({sample!r})", [*names, "sample_path"]
-    call = {"method": report.method} | ({"seed": report.seed} if report.seed else {})
+    call = {
+        "method": report.method,
+        "seed": report.seed,
+        **report.premises.as_keywords(),
+        "outcome": report.chosen_outcome,
+        "arrows": report.shows_directions and report.method != "sll",
+    }
+    call = {name: value for name, value in call.items() if value}
 
-    def keywords(values: dict[str, object]) -> str:
+    def keywords(values: Mapping[str, object]) -> str:
         return "".join(f", {name}={value!r}" for name, value in values.items())
 
+    remark = "" if report.source else "  # your table, read as before"
     return "\n".join(
         [
             f"from sll_engine import {', '.join(names)}",
-            f"data = read_table({source}{keywords(dict(report.options))})"
-            + "  # your table, read as before" * (not report.source),
+            f"data = read_table({source}{keywords(report.options)}){remark}",
             f"sll = SLL(data{keywords(settings)})",
-            f"report(sll, {report.target!r}{keywords({**call})}).save('report.html')",
+            f"report(sll, {report.target!r}{keywords(call)}).save('report.html')",
         ]
     )
 
@@ -73,12 +83,13 @@ def _sample_id(report: Report) -> str:
 
 def _scene(report: Report) -> Scene:
     around = {report.target: report.surroundings}
-    roles, edges = member_roles(around, [report.target]), blanket_edges(around)
+    known = None if report.shows_directions else report.knowledge
+    roles, edges = member_roles(around, [report.target], known), blanket_edges(around, known)
     left_out = ""
     if is_crowded(report):
         roles, edges, left_out = strongest_part(roles, edges, report)
     layout = arranged(roles, [(edge.source, edge.target) for edge in edges], 1.2)
-    note = " · ".join(filter(None, [legend_note(edges), left_out]))
+    note = " · ".join(filter(None, [legend_note(edges if known is None else ()), left_out]))
     legend = {"note": note, "undirected": "", "edge:faded": "spouses"}
     return Scene("report", roles, by_strength(edges, report), layout, "", legend)
 

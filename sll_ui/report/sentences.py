@@ -6,57 +6,108 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from sll_ui.report.figures import and_list, percent, value_text
-from sll_ui.report.headline import quantity
+from sll_engine.wording import listed, percent
+from sll_ui.report.figures import DAY, value_text, with_interval
 
 if TYPE_CHECKING:
-    from sll_engine.analysis import Curve, Forecast, Link, Member, Report
+    from sll_engine.analysis import Curve, Effect, Forecast, Link, Member, Report
 
-SURE, LIKELY = 0.85, 0.6
-CLEAR_NATS = 4.0
-HIDDEN_STRENGTH = 0.01
-TRENDS = {"up": "↗ up", "down": "↘ down", "mixed": "∿ mixed", None: ""}
-ROLES = {"parent": "fits as a parent", "child": "fits as a child"}  # which is no claim of cause
+CLEAR_NATS = 4.0  # a likelihood ratio of about 50
+MOST_LEFT = 0.5  # of an effect, for other columns to account for it
+ROLES = {"parent": "fits as a parent", "child": "fits as a child", "spouse": "fits as a spouse"}
 
 
-def sureness(member: Member) -> str:
-    """Of the member or a stand-in, since near copies split the halves between them."""
-    if (share := member.share_with_stand_ins) is None:
-        return ""
-    return "sure" if share >= SURE else "likely" if share >= LIKELY else "unsure"
+def member_named(report: Report, name: str) -> Member | None:
+    return next((member for member in report.members if member.name == name), None)
 
 
-def found_share(member: Member) -> str:
-    if member.share is None or member.share_with_stand_ins is None:
-        return ""
-    more = member.share_with_stand_ins - member.share
-    return f"{member.share:.0%}" + f" +{100 * more:.0f}" * (more > 0)
+def unit(report: Report) -> str:
+    """Of an effect, where it is not the target's own."""
+    sample = report.weighing.sample
+    return " points" if not sample.is_continuous else " days" if sample.target.is_date else ""
 
 
-def glossary(report: Report) -> list[tuple[str, str]]:
+def effect_heading(report: Report) -> str:
+    """What the list's figures are."""
+    sample = report.weighing.sample
+    if sample.is_continuous:
+        return f"Difference in {report.target}{', in days' if sample.target.is_date else ''}"
+    what = subject(report) if report.outcome else f"the chance of a state of {report.target}"
+    return f"Difference in {what}, in points"
+
+
+def effect_figures(report: Report, effect: Effect, *, size: bool = False) -> tuple[str, str, str]:
+    """The estimate and its interval. With `size`, those of a clear effect without their sign."""
+    sample = report.weighing.sample
+    scale = 100 if not sample.is_continuous else 1 / DAY if sample.target.is_date else 1
+    values = [scale * value for value in (effect.estimate, effect.low, effect.high)]
+    if size:
+        low, high = sorted(map(abs, values[1:]))
+        return with_interval(abs(values[0]), low, high, sign="")
+    return with_interval(*values)
+
+
+def effect_text(report: Report, effect: Effect) -> str:
+    estimate, low, high = effect_figures(report, effect)
+    return f"{estimate}{unit(report)} ({low} to {high})"
+
+
+def compared(report: Report, name: str, effect: Effect) -> str:
+    """As in "yes against no"."""
+    start, end = _ends(report, name, effect)
+    state = f", for {report.target} = {effect.outcome}" if effect.outcome != report.outcome else ""
+    return f"{end} against {start}{state}"
+
+
+def standing_word(report: Report, name: str) -> str:
+    """How sure a member is, or why a column that is none is listed."""
+    if member := member_named(report, name):
+        return member.sureness or ""
+    if name in report.adjusted:
+        return "adjusted"
+    return "came after" if name in report.premises.after else "not selected"
+
+
+def remarks(report: Report, name: str, directions: bool | None = None) -> list[str]:
+    """What a member's row says beside its effect. `directions` overrides the report's choice."""
+    if (member := member_named(report, name)) is None:
+        return []
+    found = []
+    if member.trend == "mixed":
+        found.append("not all one way")
+    if member.twins:
+        copies = "near copies" if len(member.twins) > 1 else "near copy"
+        found.append(f"{copies}: {', '.join(member.twins)}")
+    if member.stand_ins:
+        found.append(f"stand-in: {listed(member.stand_ins, 3, 'or')}")
+    known = report.knowledge
+    if known.why_forbidden(report.target, name) and not known.why_forbidden(name, report.target):
+        found.append("came before")
+    elif member.is_later and member.role != "spouse":
+        found.append("came after")
+    elif (report.shows_directions if directions is None else directions) and member.role in ROLES:
+        found.append(ROLES[member.role])
+    return found
+
+
+def terms(report: Report) -> dict[str, str]:
+    """What the list's headings and words mean, for their tooltips."""
     halves = "samples" if report.subsamples and report.subsamples.rows else "random halves"
-    plus = "; after a +, where a stand-in is found instead"
-    plus *= any("+" in found_share(member) for member in report.members)
-    leaders = report.weighing.leaders
-    terms = [
-        (
-            "Strength",
-            f"the share of the {quantity(report)} in {report.target} that is no longer explained "
-            "when this member is left out. Members that overlap each look weak.",
-        ),
-        ("Trend", f"which way {subject(report)} goes as the member rises, the others held fixed."),
-        ("Found", f"in what share of {halves} of the rows it is found again{plus}."),
-        ("Or", "a stand-in, which could take its place at almost no loss."),
-        ("Parent, child", "directions that fit the data. They need not be cause and effect."),
-        ("Headline", "the few members that explain most together, not the strongest one by one."),
-    ]
-    shown = {
-        "Trend": any(member.trend for member in report.members),
-        "Or": any(member.stand_ins for member in report.members),
-        "Parent, child": any(member.role in ROLES for member in report.members),
-        "Headline": set(leaders) != {member.name for member in report.members[: len(leaders)]},
+    found = f"It, a near copy or a stand-in is selected again in {{}} of {halves} of the rows."
+    return {
+        "strength": f"The share of the {report.quantity} of {report.target} that it adds to the "
+        "other members",
+        "effect": "The upper quartile against the lower, or the state that differs most clearly "
+        "against the commonest, with the other members held fixed. It is an association, not what "
+        "a change would do.",
+        "sure": found.format("85% or more"),
+        "likely": found.format("60% or more"),
+        "unsure": found.format("under 60%"),
+        "required": "Prior knowledge puts it in, whatever the rows say.",
+        "adjusted": "Held fixed in the selection and in every effect",
+        "came after": "Not selected from, and not held fixed in the effects of others",
+        "not selected": "The learner left it out, which does not show that it has no link.",
     }
-    return [(term, text) for term, text in terms if shown.get(term, True)]
 
 
 def subject(report: Report, series: int | None = None) -> str:
@@ -64,114 +115,165 @@ def subject(report: Report, series: int | None = None) -> str:
     sample = report.weighing.sample
     if sample.is_continuous:
         return f"the mean of {report.target}"
-    if report.outcome is None and series is None:
-        return report.target
-    state = report.outcome or sample.target.labels[series or 0]
-    return f"the chance of {report.target}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{state}"
-
-
-def highest_state(report: Report, name: str) -> str:
-    """In place of a trend, for a member with no order."""
-    curve = report.weighing.link(name).held
-    if curve.column.is_ordered or curve.middle.shape[1] > 1 or not _is_clear(curve, 0):
-        return ""
-    return f"highest: {value_text(curve.column, curve.at[_extremes(curve, 0)[1]])}"
-
-
-def overlap(member: Member) -> str:
-    """Where twins hide most of what a member is worth."""
-    if member.strength_with_twins < max(3 * member.strength, HIDDEN_STRENGTH):
-        return ""
-    return f"{percent(member.strength_with_twins)} with {and_list(member.twins, 1)}"
+    if series is not None and len(sample.target.labels) > 2:
+        return _chance_of(report, sample.target.labels[series])
+    return _chance_of(report, report.outcome) if report.outcome else report.target
 
 
 def pattern(report: Report, name: str, link: Link) -> str:
-    """What the plots show."""
-    if name not in report.surroundings.blanket.members:
-        return _outsider(report, name, link)
-    member, curve = next(m for m in report.members if m.name == name), link.held
-    given = "With the other members held fixed, " if len(report.members) > 1 else ""
-    text = given + _course(report, curve)
-    text = text[0].upper() + text[1:]
-    if {link.alone.trend, curve.trend} == {"up", "down"}:
-        text += " Taken alone, it goes the other way."
-    if member.partners:
-        plotted = report.weighing.partner(name)
-        partners = sorted(member.partners, key=lambda partner: partner != plotted)
-        text += f" This link changes with {and_list(partners, 2)}."
-    return text
+    """How much and which way, in words that follow from the effect's interval."""
+    if (effect := link.effect) is None:
+        return f"{name} has only one value in the rows that have a value of {report.target}."
+    parts = [_status(report, name, link), _contrast(report, name, link, effect)]
+    if link.held.trend == "mixed" or (not effect.is_clear and link.nats_held > CLEAR_NATS):
+        parts.append(_beyond_the_contrast(report, name, link))
+    parts.append(_against_alone(report, link, effect))
+    return " ".join(filter(None, parts))
 
 
-def standing(report: Report, member: Member, link: Link) -> str:
-    """How much it matters, how surely, and what could replace it."""
-    whole = f"of the {quantity(report)} in {report.target}"
-    if len(report.members) == 1:
-        parts = [f"It explains {percent(member.strength)} {whole}."]
-    else:
-        adds = percent(member.strength) if member.strength else "nothing measurable"
-        alone = percent(link.explained_alone) if link.explained_alone else "none"
-        parts = [f"Alone it explains {alone} {whole}; to the other members it adds {adds}."]
-    if member.twins:
+def standing(report: Report, name: str, link: Link) -> str:
+    """The further figures: the shares explained, the halves, and what could take its place."""
+    member, whole = member_named(report, name), f"of the {report.quantity} of {report.target}"
+    alone = "Beside those adjusted for" if set(report.adjusted) - {name} else "Alone"
+    text = f"{alone}, it explains {_measurable(link.explained_alone, 'none')} {whole}"
+    if set(link.held_fixed) - set(report.adjusted):
+        text += f"; to {_held(report, name, link)} it adds {_measurable(link.explained_held)}"
+    parts = [f"{text}."]
+    if link.effect and link.effect.comparisons > 1:
         parts.append(
-            f"It overlaps with {and_list(member.twins, 3)}; together they add "
-            f"{percent(member.strength_with_twins)}."
+            f"The contrast is the clearest of {link.effect.comparisons}, and its interval is "
+            "widened for that."
         )
-    if member.stand_ins:
-        kept = (f"{name} ({percent(share)})" for name, share in member.kept.items())
-        parts.append(f"Most of its strength is kept by {and_list(kept, word='or')} in its place.")
-    if report.subsamples and member.share is not None and member.share_with_stand_ins is not None:
-        count = len(report.subsamples.blankets)
-        own, either = round(member.share * count), round(member.share_with_stand_ins * count)
-        parts.append(
-            f"Found again in {own} of {count} {'samples' if report.subsamples.rows else 'halves'}"
-            + f"; it or a stand-in, in {either}" * (either > own)
-            + "."
-        )
+    if np.isnan(link.held.at[-1]) and link.held.middle.shape[1] == 1:
+        height = height_text(report, link.held.middle[-1, 0], float(np.ptp(link.held.middle)))
+        parts.append(f"Where {name} is blank, {subject(report)} is {height}.")
+    if member is not None:
+        parts += _of_member(report, member)
+    elif replaced := [each.name for each in report.members if name in each.stand_ins]:
+        parts.append(f"It could stand in for {listed(replaced, 4, 'or')}.")
     return " ".join(parts)
 
 
-def _course(report: Report, curve: Curve) -> str:
-    series, has_direction = _telling_series(curve), curve.trend in ("up", "down")
-    column, heights, what = curve.column, curve.middle[:, series], subject(report, series)
-    has_many, is_clear = curve.middle.shape[1] > 1, _is_clear(curve, series)
-    if not is_clear and not has_direction:
-        what = f"the chance of each state of {report.target}" if has_many else what
-        return f"{what} shows no clear change with {column.name}, on average."
-    if has_many and has_direction:
-        # The trend is of the whole target, and one state's chance may well go the other way.
-        way = "higher" if curve.trend == "up" else "lower"
-        tendency = f"a higher {column.name} goes with a {way} {report.target}"
-        if not is_clear:
-            return f"{tendency}, though no one state's chance changes clearly."
-        what = f"{tendency}: {what}"
+def _of_member(report: Report, member: Member) -> list[str]:
+    parts = []
+    if member.twins:
+        together = _measurable(member.strength_with_twins)
+        parts.append(f"With {listed(member.twins, 3)} it adds {together}.")
+    if member.partners:
+        parts.append(f"Its link changes with {listed(member.partners, 3)}.")
+    if member.stand_ins:
+        kept = (f"{name} ({percent(share)})" for name, share in member.kept.items())
+        parts.append(f"Most of what it adds is kept by {listed(kept, 4, 'or')} in its place.")
+    if member.is_required:
+        parts.append("It is a member because an arc is required, whatever the rows say.")
+    elif report.subsamples and member.share is not None:
+        count = len(report.subsamples.blankets)
+        own = round(member.share * count)
+        either = round((member.share_with_stand_ins or 0) * count)
+        samples = "samples" if report.subsamples.rows else "random halves"
+        others = "a near copy" if member.twins and not member.stand_ins else "a stand-in"
+        also = f"; it or {others}, in {either}" if either > own else ""
+        parts.append(f"It was selected again in {own} of {count} {samples} of the rows{also}.")
+    if member.is_doubtful:
+        parts.append("It is not called sure, since that depends on how the rows belong together.")
+    return parts
 
-    def height(k: int) -> str:
-        return height_text(report, heights[k], float(np.ptp(heights)))
 
-    def point(k: int) -> str:
-        return f"{height(k)} {'at' if column.is_continuous else 'for'} {value(k)}"
+def _measurable(share: float, nothing: str = "nothing measurable") -> str:
+    return percent(share) if share else nothing
 
-    def value(k: int) -> str:
-        return value_text(column, curve.at[k])
 
-    points = np.flatnonzero(curve.common)
-    first, last = points[0], points[-1]
-    ends = abs(heights[last] - heights[first]) >= 0.75 * np.ptp(heights[points])
-    if curve.trend in ("up", "down") and ends and len(column.levels) != 2:
-        verb = "rises" if heights[last] > heights[first] else "falls"
-        blank = f" Where {column.name} is blank: {height(-1)}." * bool(np.isnan(curve.at[-1]))
-        return f"{what} {verb} with {column.name}, from {point(first)} to {point(last)}.{blank}"
-    low, high = _extremes(curve, series)
-    if len(curve.at) == 2:
-        return f"{what} is {height(0)} where {column.name} is {value(0)}, and {point(1)}."
-    return f"{what} varies with {column.name}, between {point(low)} and {point(high)}."
+def _ends(report: Report, name: str, effect: Effect) -> tuple[str, str]:
+    column = report.weighing.sample.basis(name).column
+    start, end = effect.at
+    span = 0 if np.isnan(end) else 10 * abs(end - start)
+    return value_text(column, start, span), value_text(column, end, span)
+
+
+def _status(report: Report, name: str, link: Link) -> str:
+    if name in report.adjusted:
+        return "Adjusted for."
+    if name in report.premises.after:
+        return f"It came after {report.target}, so it was not tried."
+    status = "" if member_named(report, name) else "Not selected."
+    if link.copies:
+        is_one = len(link.copies) == 1
+        status += (
+            f" It is a near copy of {listed(link.copies, 3)}, which {'is' if is_one else 'are'} "
+            "not held fixed against it."
+        )
+    return status.strip()
+
+
+def _held(report: Report, name: str, link: Link) -> str:
+    if len(link.held_fixed) <= 2:
+        return listed(link.held_fixed)
+    members = {member.name for member in report.members}
+    if members.isdisjoint(link.held_fixed):
+        return "the adjusted columns"
+    is_other = name in members or not members <= set(link.held_fixed)
+    also = " and the adjusted columns" if set(report.adjusted) - {name} else ""
+    return f"the {'other ' if is_other else ''}members{also}"
+
+
+def _contrast(report: Report, name: str, link: Link, effect: Effect) -> str:
+    start, end = _ends(report, name, effect)
+    what = _chance_of(report, effect.outcome) if effect.outcome else subject(report)
+    where = f"where {name} is {end} than where it is {start}"
+    if effect.is_clear:
+        size, low, high = effect_figures(report, effect, size=True)
+        way = "higher" if effect.estimate > 0 else "lower"
+        text = f"{what} is {size}{unit(report)} {way} {where} (95% interval: {low} to {high})."
+    else:
+        estimate, low, high = effect_figures(report, effect)
+        text = (
+            f"{what} is not clearly higher or lower {where}: {estimate}{unit(report)} "
+            f"(95% interval: {low} to {high})."
+        )
+    if link.held_fixed:
+        return f"With {_held(report, name, link)} held fixed, {text}"
+    return text[0].upper() + text[1:]
+
+
+def _beyond_the_contrast(report: Report, name: str, link: Link) -> str:
+    """Where two values do not tell the story: the curve turns, or the link differs among rows."""
+    curve, member = link.held, member_named(report, name)
+    series = _telling_series(curve)
+    parts = []
+    if _is_clear(curve, series) and len(curve.at) > 2:
+        heights, word = curve.middle[:, series], "at" if curve.column.is_continuous else "for"
+        low, high = (
+            f"{height_text(report, heights[k], float(np.ptp(heights)))} {word} "
+            f"{value_text(curve.column, curve.at[k])}"
+            for k in _extremes(curve, series)
+        )
+        what = subject(report, series if curve.middle.shape[1] > 1 else None)
+        parts.append(f"Over the values plotted, {what} runs from {low} to {high}.")
+    if member and member.partners:
+        parts.append(f"The link differs among rows, by {listed(member.partners, 2)}.")
+    return " ".join(parts)
+
+
+def _against_alone(report: Report, link: Link, effect: Effect) -> str:
+    """Other columns account for a link only where its estimate shrinks."""
+    alone = link.effect_alone
+    if alone is None or not alone.is_clear or not set(link.held_fixed) - set(report.adjusted):
+        return ""
+    opening = "Beside the adjusted columns alone" if report.adjusted else "Taken alone"
+    figures, left = effect_text(report, alone), effect.estimate / alone.estimate
+    if left < 0 and effect.is_clear:
+        return f"{opening}, it goes the other way: {figures}."
+    if abs(left) <= MOST_LEFT and not effect.low <= alone.estimate <= effect.high:
+        return f"{opening}, it is {figures}, so the columns held fixed account for most of that."
+    return "" if effect.is_clear else f"{opening}, it is {figures}."
+
+
+def _chance_of(report: Report, state: str) -> str:
+    return f"the chance of {report.target}\N{NO-BREAK SPACE}=\N{NO-BREAK SPACE}{state}"
 
 
 def _telling_series(curve: Curve) -> int:
-    """The state that changes most clearly, or the highest, which moves as the trend says."""
-    top = curve.middle.shape[1] - 1
-    if curve.trend in ("up", "down") and _is_clear(curve, top):
-        return top
+    """The state whose chance changes most clearly."""
     return int((curve.low.max(axis=0) - curve.high.min(axis=0)).argmax())
 
 
@@ -190,25 +292,6 @@ def _is_clear(curve: Curve, series: int) -> bool:
     return bool((middle[:, None] - middle > np.hypot(down[:, None], up)).any())
 
 
-def _outsider(report: Report, name: str, link: Link) -> str:
-    target = report.target
-    is_left = link.nats_held > CLEAR_NATS
-    if link.nats_alone < CLEAR_NATS and not is_left:
-        return f"{name} shows no clear link with {target}, alone or beside the members."
-    text = f"Alone, {name} explains {percent(link.explained_alone)} of the {quantity(report)}"
-    text += f" in {target}."
-    if is_left and report.members:
-        text += (
-            f" With the members held fixed it still adds {percent(link.explained_held)}, though "
-            "the learner left it out."
-        )
-    elif report.members:
-        text += " With the members held fixed, no clear link is left."
-    if replaced := [member.name for member in report.members if name in member.stand_ins]:
-        text += f" It could stand in for {and_list(replaced, word='or')}."
-    return text
-
-
 def height_text(report: Report, height: float, span: float = 0) -> str:
     sample = report.weighing.sample
     if not sample.is_continuous:
@@ -223,7 +306,11 @@ def forecast_sentence(report: Report, forecast: Forecast) -> str:
             f"For rows like this, {report.target} is predicted to average {mean}, with 8 in 10 "
             f"between {low} and {high}."
         )
-    k = 1 if report.outcome else int(np.argmax(forecast.chances))
+    k = (
+        forecast.states.index(report.outcome)
+        if report.outcome
+        else int(np.argmax(forecast.chances))
+    )
     return f"For rows like this, {subject(report, k)} comes out at {percent(forecast.chances[k])}."
 
 
@@ -233,5 +320,5 @@ def unseen_warning(forecast: Forecast) -> str:
     if len(forecast.unseen) > 2:
         what = "is near all of these values at once"
     else:
-        what = f"has such {and_list(forecast.unseen)}" + " together" * (len(forecast.unseen) > 1)
+        what = f"has such {listed(forecast.unseen)}" + " together" * (len(forecast.unseen) > 1)
     return f"No row studied {what}, so this is an extrapolation."

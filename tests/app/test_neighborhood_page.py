@@ -16,8 +16,8 @@ def test_neighborhood_with_everything_turned_on(app, method):
     app.session_state["workspace"].open_sample("asia")
     view = {"map.method": method, "map.ghosts": True, "map.hiton": True, "map.added": ["either"]}
     visit(app, "neighborhood", **view)
-    assert "lung depends" in text_of(app)
-    assert "of 7 columns predict it as well as all of them" in text_of(app)
+    assert "lung is linked" in text_of(app)
+    assert "All 7 columns together explain" in text_of(app)
     assert set(app.dataframe[0].value["Blanket of"]) == {"lung", "either"}
     if method == "sll":
         labeled(app.button, "Try other orders").click().run()
@@ -38,7 +38,7 @@ def test_a_leak_is_set_aside_and_brought_back(app):
     space = open_file(app, "leak.csv", table.to_csv(index=False).encode(), ("kg",))
     assert "lb alone all but determines kg" in text_of(visit(app, "neighborhood"))
     labeled(app.button, "Set ` lb ` aside").click().run()
-    assert "kg depends on a." in text_of(app)
+    assert "kg is linked to a." in text_of(app)
     assert "determines" not in text_of(app)
     labeled(app.multiselect, "Columns to leave out").unselect("lb").run()
     assert space.data.names == ("a", "kg", "lb")

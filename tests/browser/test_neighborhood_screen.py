@@ -20,7 +20,7 @@ from sll_engine import SLL, read_table, sample_path
 
 def test_the_answer_on_a_real_table_from_headline_to_report(page, app, tmp_path):
     page.goto(f"{app}/neighborhood")
-    expect(page.get_by_role("heading", name="diabetes depends mostly on age")).to_be_visible()
+    expect(page.get_by_role("heading", name="diabetes is linked most to age")).to_be_visible()
     expect(button(page, "Report")).to_be_enabled()
     members = page.locator(".members tbody")
     expect(members.first).to_contain_text("sure")
@@ -39,7 +39,7 @@ def test_the_answer_on_a_real_table_from_headline_to_report(page, app, tmp_path)
 
     downloaded(page, button(page, "Report")).save_as(tmp_path / "report.html")
     page.goto((tmp_path / "report.html").as_uri())
-    expect(page.get_by_role("heading", name="diabetes depends mostly on age")).to_be_visible()
+    expect(page.get_by_role("heading", name="diabetes is linked most to age")).to_be_visible()
     expect(page.get_by_text("sample_path('health')")).to_be_visible()
 
 

@@ -60,9 +60,10 @@ def test_report_predict_and_bootstrap_with_the_recommended_learner(sll, tmp_path
     assert (members["Flipper Length (mm)"]["trend"], members["Sex"]["trend"]) == ("up", None)
     assert "skip=[&#39;Comments&#39;]" in (tmp_path / "r.html").read_text("utf-8")
     tested = json.loads(sll("predict", *table, "--recommended", "--json"))["amount"]["blanket"]
-    assert tested["explained"] == pytest.approx(answer["prediction"]["blanket"]["explained"])
+    averaged_over_splits = answer["prediction"]["blanket"]["explained"]
+    assert tested["explained"] == pytest.approx(averaged_over_splits, abs=0.02)
     assert "Sex" in sll("bootstrap", *table, "--recommended", "--repeats", 2)
-    assert "lung depends" in sll("report", "sample:asia", "-t", "lung", "--method", "sll")
+    assert "lung is linked" in sll("report", "sample:asia", "-t", "lung", "--method", "sll")
 
 
 def test_blankets_by_another_method(sll, asia):

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sll_engine.regression.encoding import EncodedColumn, Floats, quantiles
 from sll_engine.regression.model import AdditiveModel
 
-Trend = Literal["up", "down", "mixed"]
+Trend = Literal["up", "down", "mixed", "flat"]
 
 POINTS = 17
 MOST_STATES = 10
@@ -133,6 +133,8 @@ def _trend(levels: Floats, shares: Floats, covariance: Floats) -> Trend:
     sure = np.where(np.abs(change) > SURE_TURN * error, change, 0)
     if not sure.any():
         sure = np.where(np.abs(change) > BAND * error, change, 0)
+    if not sure.any():
+        return "flat"
     rise, fall = sure.max(), -sure.min()
     if min(rise, fall) >= LARGE_TURN * max(rise, fall):
         return "mixed"

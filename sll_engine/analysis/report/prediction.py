@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
@@ -24,6 +25,8 @@ from sll_engine.runtime.blas import one_blas_thread
 MOST_FOLDS = 100
 MOST_CLASSES = 100
 MOST_OTHER_COLUMNS = 80
+FEW_ROWS, FEW_COLUMNS, REPEATS = 500, 40, 4
+SEED_STRIDE = 1_000_003  # so that the repeats of nearby seeds share no split
 
 
 class Skill(NamedTuple):
@@ -61,6 +64,14 @@ class Comparison:
     gap_error: float
     fold_blankets: tuple[frozenset[str], ...]
     screened: int | None
+    critical_value: float = 1.96
+
+    @property
+    def gap(self) -> tuple[float, float, float]:
+        """What all columns explain beyond the blanket, and the ends of its 95% interval."""
+        gap = self.all_columns.explained - self.blanket.explained
+        reach = self.critical_value * self.gap_error
+        return gap, gap - reach, gap + reach
 
 
 @dataclass(frozen=True)
@@ -111,13 +122,38 @@ def cross_validate(
 
 @one_blas_thread()
 def compare_on_folds(sll: SLL, relearner: Relearner, seed: int) -> Comparison:
-    """Five folds, with the target taken as the kind of column that it is."""
+    """Five folds, with the target taken as the kind of column that it is.
+
+    In a small table the figures swing with the split, so they are averaged over several.
+    """
     rows, target = relearner.rows, relearner.target
-    held_out = _folds(rows, 5, seed)
-    sample = TargetSample(
-        rows, target, cases=held_out, seed=seed, by_states=holds_codes(sll, target)
+    is_small = rows.cases.sum() <= FEW_ROWS and len(rows.data.names) <= FEW_COLUMNS
+    repeats = []
+    for repeat in range(REPEATS if is_small else 1):
+        held_out = _folds(rows, 5, (seed + repeat * SEED_STRIDE) % 2**63)
+        sample = TargetSample(
+            rows, target, cases=held_out, seed=seed, by_states=holds_codes(sll, target)
+        )
+        repeats += _compare(sll, relearner, held_out, [sample])
+    return _averaged(repeats)
+
+
+def _averaged(repeats: Sequence[Comparison]) -> Comparison:
+    """The repeats share their rows, so the standard error is their mean, and does not shrink."""
+
+    def mean(performances: Iterable[Performance]) -> Performance:
+        first, *_ = each = list(performances)
+        measures = [name for name, value in first._asdict().items() if value is not None]
+        return Performance(**{name: fmean(getattr(p, name) for p in each) for name in measures})
+
+    return replace(
+        repeats[0],
+        blanket=mean(each.blanket for each in repeats),
+        all_columns=mean(each.all_columns for each in repeats),
+        no_columns=mean(each.no_columns for each in repeats),
+        gap_error=fmean(each.gap_error for each in repeats),
+        fold_blankets=tuple(blanket for each in repeats for blanket in each.fold_blankets),
     )
-    return _compare(sll, relearner, held_out, [sample])[0]
 
 
 def _folds(rows: DistinctRows, folds: int, seed: int) -> Counts:
@@ -147,7 +183,8 @@ def _compare(
         guesses = np.concatenate([results[fold][1][k] for fold in used], axis=1)
         folds, rows = np.nonzero(sample.parts[used])
         judged = _judged(sample, guesses, sample.y[rows], sample.parts[used][folds, rows])
-        comparisons.append(Comparison(*judged, blankets, MOST_OTHER_COLUMNS if is_wide else None))
+        screened = MOST_OTHER_COLUMNS if is_wide else None
+        comparisons.append(Comparison(*judged, blankets, screened, sample.critical_value))
     return comparisons
 
 

@@ -7,16 +7,19 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from sll_engine.analysis.blanket_roles import Surroundings, local_surroundings
 from sll_engine.analysis.decisions import Explanation, explain
-from sll_engine.analysis.report.leaks import Leak
+from sll_engine.analysis.report.effects import Effect
+from sll_engine.analysis.report.headline import Headline
+from sll_engine.analysis.report.leaks import Leak, columns_with
 from sll_engine.analysis.report.members import Member, Weighing
 from sll_engine.analysis.report.prediction import Comparison, compare_on_folds
+from sll_engine.analysis.report.premises import Names, Premises, known_consequences
 from sll_engine.analysis.report.what_if import Forecast, WhatIf
 from sll_engine.analysis.stability.bootstrap import require_whole
 from sll_engine.analysis.stability.subsamples import (
@@ -25,10 +28,12 @@ from sll_engine.analysis.stability.subsamples import (
     holds_codes,
     learn_on_halves,
 )
+from sll_engine.data.samples import SAMPLES
 from sll_engine.dependence.clusters import between_share
 from sll_engine.dependence.summary import DesignSummary, summary_of
 from sll_engine.display import Displayed, viewer
 from sll_engine.errors import InputError
+from sll_engine.knowledge import Knowledge
 from sll_engine.learner import SLL, engine_of
 from sll_engine.methods import checked_method
 from sll_engine.progress import Progress
@@ -39,6 +44,7 @@ from sll_engine.runtime.old_paths import Retired
 from sll_engine.settings import Settings
 from sll_engine.tables.dataset import Dataset
 from sll_engine.tables.design import Design
+from sll_engine.wording import some
 
 METHODS = ("sll+r", "sll")
 LEAST_ROWS = 10
@@ -47,7 +53,26 @@ OUTSIDERS_EXPLAINED = 2
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Report(Displayed):
-    """`members` are strongest first. `source` and `options` say how the table was read."""
+    """What a target depends on: how much, which way and how surely. `report` makes one.
+
+    Attributes:
+        target: The column that it is about.
+        headline: The answer in words.
+        members: The `Member`s of its Markov blanket, strongest first, less those adjusted for.
+        rows: The members less the near copies of stronger ones, as the page lists them.
+        leaks: The `Leak`s: columns that may be part of the target.
+        prediction: The cross-validated `Comparison` of the blanket with all columns and with none.
+        adjusted: The columns that are held fixed throughout.
+        outcome: The state of the target that effects and trends are about, or None.
+        design: What is assumed of the rows.
+        shows_directions: Whether the page draws the arrows that fit best, or only known ones.
+        source: The file that was read, with these reading `options`.
+
+    >>> from sll_engine import report, sample_path
+    >>> found = report(sample_path("asia"), "bronc", after="dysp")
+    >>> [(member.name, member.trend, member.sureness) for member in found.members]
+    [('smoke', 'up', 'sure')]
+    """
 
     target: str
     members: tuple[Member, ...]
@@ -63,6 +88,9 @@ class Report(Displayed):
     explanations: Mapping[str, Explanation] = field(default_factory=dict)
     source: str | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
+    premises: Premises = field(default_factory=Premises)
+    chosen_outcome: str | None = None
+    shows_directions: bool = False
 
     def __repr__(self) -> str:
         return f"<Report on {self.target!r}: {[member.name for member in self.members]}>"
@@ -74,7 +102,7 @@ class Report(Displayed):
             again = report(
                 sll, state["target"], method=state["relearner"].method, seed=state["seed"]
             )
-            state = vars(again) | {"source": state["source"], "options": state["options"]}
+            state = vars(again.read_from(state["source"], state["options"]))
         vars(self).update(state)
 
     @property
@@ -94,64 +122,180 @@ class Report(Displayed):
 
     @property
     def outcome(self) -> str | None:
-        """Of a target with two states, the one whose chance the trends are about."""
+        """The state whose chance effects and trends are about: as chosen, or one of just two."""
         labels = self.weighing.sample.target.labels
-        return labels[1] if len(labels) == 2 else None
+        return labels[1] if len(labels) == 2 else self.chosen_outcome
+
+    @property
+    def headline(self) -> str:
+        """The strongest likely or sure members, and the share of the target that is explained."""
+        explained = self.prediction.blanket.explained if self.prediction else None
+        is_adjusted = bool(self.adjusted)
+        return str(
+            Headline(self.target, self.members, self.leaks, explained, self.quantity, is_adjusted)
+        )
+
+    @property
+    def quantity(self) -> str:
+        """What shares of the target are shares of: its "variance", or "uncertainty" (log loss)."""
+        return "variance" if self.weighing.sample.is_continuous else "uncertainty"
+
+    @property
+    def rows(self) -> tuple[Member, ...]:
+        """The members, less the near copies of stronger ones."""
+        return tuple(member for member in self.members if member.copy_of is None)
+
+    @property
+    def adjusted(self) -> tuple[str, ...]:
+        """The columns that are held fixed in the selection and in every effect."""
+        return self.premises.adjust
+
+    @property
+    def listed(self) -> tuple[str, ...]:
+        """The names in the page's list: `rows`, the adjusted columns and those that came after."""
+        return (*(member.name for member in self.rows), *self.adjusted, *self.premises.after)
+
+    @property
+    def knowledge(self) -> Knowledge:
+        """The learner's prior knowledge, with the directions that before and after give."""
+        return self.premises.directions(self.settings.knowledge, self.target)
+
+    def effect(self, column: str) -> Effect:
+        """Return the contrast in the target between two values of any column, member or not.
+
+        The members and the adjusted columns are held fixed, but not the column's near copies.
+
+        Args:
+            column: Any column but the target.
+
+        Returns:
+            An `Effect`, with `estimate`, `low`, `high`, `from_` and `to`.
+
+        Raises:
+            InputError: If there is no such column, or it has only one value.
+
+        >>> from sll_engine import report, sample_path
+        >>> effect = report(sample_path("asia"), "bronc", after="dysp").effect("smoke")
+        >>> effect.from_, effect.to, round(effect.estimate, 1)
+        ('no', 'yes', 0.3)
+        """
+        name = self.data.names[self.data.index(str(column))]
+        if name == self.target:
+            raise InputError(f"{name!r} is the target. Ask for the effect of another column.")
+        if (effect := self.weighing.link(name).effect) is None:
+            raise InputError(f"{name!r} has only one value where {self.target!r} has any.")
+        return effect
 
     @cached_property
     def scenarios(self) -> WhatIf:
         return WhatIf(self.weighing.model)
 
     def what_if(self, values: Mapping[str, object]) -> Forecast:
-        """The target among rows with these values. Other members take those of a typical row."""
+        """Return the target's distribution among rows with these values.
+
+        Args:
+            values: A number, a state or None (missing) for some of the members and the adjusted
+                columns. The others take the values of a typical row.
+
+        Returns:
+            A `Forecast`, with `chances`, and for a number `mean` and an 80% `interval`.
+
+        >>> from sll_engine import report, sample_path
+        >>> found = report(sample_path("asia"), "bronc", after="dysp")
+        >>> round(found.what_if({"smoke": "yes"}).chances[1], 1)
+        0.6
+        """
         return self.scenarios.forecast(self.scenarios.coded(values))
 
-    def with_subsamples(self, subsamples: Subsamples) -> Report:
-        members = tuple(
-            replace(
-                member,
-                share=subsamples.share([member.name]),
-                share_with_stand_ins=subsamples.share([member.name, *member.stand_ins]),
-            )
-            for member in self.members
-        )
-        return replace(self, members=members, subsamples=subsamples)
+    def read_from(self, source: str | None, options: Mapping[str, Any]) -> Report:
+        """Return this report, saying how its table was read.
+
+        A sample that was drawn from a known network keeps its arrows.
+        """
+        is_drawn = any(str(each.path) == source and each.network for each in SAMPLES.values())
+        shows_directions = self.shows_directions or is_drawn
+        return replace(self, source=source, options=options, shows_directions=shows_directions)
 
     def to_dict(self) -> dict[str, Any]:
-        """Plain values that JSON can hold."""
-        keys = ("name", "role", "strength", "trend", "share", "share_with_stand_ins")
-        prediction = self.prediction and {
-            name: getattr(self.prediction, name)._asdict()
-            for name in ("blanket", "all_columns", "no_columns")
-        }
+        """Return plain values that JSON can hold, as `sll report --json` prints them."""
+        keys = ["name", "role", "strength", "trend", "share", "share_with_stand_ins"]
+        keys += ["sureness", "copy_of", "is_required", "is_doubtful"]
+        members = [
+            {key: getattr(member, key) for key in keys}
+            | {"stand_ins": list(member.stand_ins), "near_copies": list(member.twins)}
+            | {"effect": member.effect and member.effect.to_dict()}
+            for member in self.members
+        ]
+        others = {v: self.weighing.link(v).effect for v in (*self.adjusted, *self.premises.after)}
         return {
             "target": self.target,
+            "headline": self.headline,
             "outcome": self.outcome,
             "method": self.method,
             "score": self.relearner.settings.score,
-            "members": [
-                {**{key: getattr(m, key) for key in keys}, "stand_ins": list(m.stand_ins)}
-                for m in self.members
+            "design": asdict(self.design),
+            "between_groups": self.between_groups,
+            "members": members,
+            "adjusted": list(self.adjusted),
+            "before": list(self.premises.before),
+            "after": list(self.premises.after),
+            "other_effects": {name: each and each.to_dict() for name, each in others.items()},
+            "shows_directions": self.shows_directions,
+            "leaks": [
+                leak._asdict() | {"columns": list(columns_with(leak, self.leaks))}
+                for leak in self.leaks
             ],
-            "leaks": [leak._asdict() for leak in self.leaks],
-            "prediction": prediction,
+            "prediction": self.prediction and _prediction_fields(self.prediction),
             "notes": list(self.data.notes),
         }
 
     def to_html(self) -> str:
-        """One page that needs no network."""
+        """Return the report as one page that needs no network."""
         return str(viewer().report_page(self))
 
     def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the page of `to_html` to the file `path`."""
         Path(path).write_text(self.to_html(), encoding="utf-8")
 
 
 def report(
-    data: Any, target: str, *, method: str = "sll+r", seed: int = 0, **options: Any
+    data: Any,
+    target: str,
+    *,
+    method: str = "sll+r",
+    seed: int = 0,
+    before: Names = (),
+    after: Names = (),
+    adjust: Names = (),
+    outcome: object = None,
+    arrows: bool = False,
+    **options: Any,
 ) -> Report:
-    """`data` is whatever `read_table` takes with these `options`, or a Dataset, or a learner.
+    """Find what a target depends on, with effects, selection frequencies and cross-validation.
 
-    Only a learner brings settings of its own. Otherwise the score is "auto".
+    Args:
+        data: Whatever `read_table` takes, or a `Dataset`, or an `SLL`. Only an `SLL` brings
+            settings of its own; otherwise the score is "auto".
+        target: The column to explain.
+        method: "sll+r", the recommended learner, or "sll", the paper's.
+        seed: The seed of the folds, the halves and the sample of a long table.
+        before: Columns that were settled before the target. Their edges get a direction.
+        after: Columns that were settled after it. They are neither selected nor held fixed.
+        adjust: Columns to hold fixed in the selection and in every effect. They are no members.
+        outcome: The state of the target that effects and trends are about.
+        arrows: Show the directions that fit best, which on real tables are often wrong.
+        **options: Those of `read_table`, such as `skip`, `groups` and `weights`.
+
+    Returns:
+        A `Report`, which a notebook shows as a page.
+
+    Raises:
+        InputError: If a name is unknown, the keywords contradict each other, or the target has
+            too few rows or only one value.
+
+    >>> from sll_engine import report, sample_path
+    >>> report(sample_path("asia"), "bronc", after="dysp", adjust="asia").headline[:25]
+    'bronc is linked to smoke.'
     """
     source = os.fspath(data) if isinstance(data, str | os.PathLike) else None
     if not isinstance(data, SLL | Dataset):
@@ -161,54 +305,133 @@ def report(
     elif options:
         raise InputError(f"This table has been read already. Give {min(options)} to read_table.")
     sll = data if isinstance(data, SLL) else SLL(data, score="auto", n_jobs=options.get("n_jobs"))
-    first = weigh_members(sll, target, method, seed)
+    first = weigh_members(
+        sll,
+        target,
+        method,
+        seed,
+        before=before,
+        after=after,
+        adjust=adjust,
+        outcome=outcome,
+        arrows=arrows,
+    )
     whole = with_explanations(sll, with_shares(sll, with_prediction(sll, first)))
-    return replace(whole, source=source, options=options)
+    return whole.read_from(source, options)
 
 
 @one_blas_thread()
-def weigh_members(sll: SLL, target: str, method: str, seed: int = 0) -> Report:
-    """The quick part: strengths, trends, stand-ins and leaks."""
+def weigh_members(
+    sll: SLL,
+    target: str,
+    method: str,
+    seed: int = 0,
+    *,
+    before: Names = (),
+    after: Names = (),
+    adjust: Names = (),
+    outcome: object = None,
+    arrows: bool = False,
+) -> Report:
+    """The quick part of `report`: effects, strengths, stand-ins and leaks."""
     require_whole("seed", seed, 0, 2**63 - 1)
     [target], method = sll.target_names([target]), checked_method(method, METHODS)
-    rows = DistinctRows.of(sll.data)
-    dates = [column.name for column in sll.data.columns if column.kind == "dates"]
-    sample = TargetSample(rows, target, seed=seed, by_states=holds_codes(sll, target), dates=dates)
-    if sample.n_used < LEAST_ROWS:
-        raise InputError(f"{target!r} has {sample.n_used} values, and {LEAST_ROWS} are needed.")
-    if len(sample.target.levels) == 1:
-        raise InputError(f"{target!r} has only one value, blanks aside: nothing can predict it.")
-    around = local_surroundings(sll, target, method=method)
-    weighing = Weighing(sample, around, sll.progress or Progress(), engine_of(sll).workers.threads)
+    premises, known = Premises(before, after, adjust), sll.settings.knowledge
+    learner = premises.learner(sll, target)
+    rows = every_column = DistinctRows.of(learner.data)
+    if premises.after:  # they are not learned from, but their plots can be asked for
+        every_column = DistinctRows.of(replace(sll.data, design=learner.data.design))
+    sample, state = _sample_of(learner, every_column, target, seed, outcome)
+    sample.others = [name for name in sample.others if name not in premises.after]
+    around = local_surroundings(learner, target, method=method)
+    weighing = Weighing(
+        sample,
+        around,
+        sll.progress or Progress(),
+        engine_of(sll).workers.threads,
+        adjusted=premises.adjust,
+        later=known_consequences(known, target),
+        outcome=state,
+    )
+    required = {name for arc in known.required if target in arc for name in arc}
     return Report(
         target=target,
-        members=weighing.members,
+        members=tuple(replace(m, is_required=m.name in required) for m in weighing.members),
         leaks=weighing.leaks,
-        surroundings=around,
+        surroundings=weighing.around,
         data=sll.data,
         settings=sll.settings,
         seed=seed,
         weighing=weighing,
-        relearner=Relearner.of(sll, rows, target, method),
+        relearner=Relearner.of(learner, rows, target, method),
+        premises=premises,
+        chosen_outcome=state,
+        shows_directions=arrows or method == "sll",
     )
 
 
 def with_prediction(sll: SLL, first: Report) -> Report:
-    return replace(first, prediction=compare_on_folds(sll, first.relearner, first.seed))
+    learner = first.premises.learner(sll, first.target)
+    return replace(first, prediction=compare_on_folds(learner, first.relearner, first.seed))
 
 
 def with_shares(sll: SLL, first: Report) -> Report:
     if not first.members:
         return first
-    return first.with_subsamples(learn_on_halves(sll, first.relearner, first.seed))
+    halves = learn_on_halves(first.premises.learner(sll, first.target), first.relearner, first.seed)
+    members = tuple(
+        replace(
+            member,
+            share=halves.share([member.name]),
+            share_with_stand_ins=halves.share([member.name, *member.twins, *member.stand_ins]),
+        )
+        for member in first.members
+    )
+    return replace(first, members=members, subsamples=halves)
 
 
 @one_blas_thread()
 def with_explanations(sll: SLL, first: Report) -> Report:
     """Of the outsiders that look most related to the target."""
     target, names = first.target, first.weighing.outsiders[:OUTSIDERS_EXPLAINED]
+    learner = first.premises.learner(sll, target)
     if first.method == "sll":
-        trace = sll.trace([target])
-        return replace(first, explanations={name: explain(sll, trace, name) for name in names})
-    whys = {name: sll.explain(target, name, method=first.method) for name in names}
+        trace = learner.trace([target])
+        return replace(first, explanations={name: explain(learner, trace, name) for name in names})
+    whys = {name: learner.explain(target, name, method=first.method) for name in names}
     return replace(first, explanations=whys)
+
+
+def _sample_of(
+    sll: SLL, rows: DistinctRows, target: str, seed: int, outcome: object
+) -> tuple[TargetSample, str | None]:
+    """The rows that the figures rest on, and `outcome` as the table spells it."""
+    dates = [column.name for column in sll.data.columns if column.kind == "dates"]
+    sample = TargetSample(rows, target, seed=seed, by_states=holds_codes(sll, target), dates=dates)
+    if sample.n_used < LEAST_ROWS:
+        raise InputError(
+            f"Only {sample.n_used} rows have a value of {target!r}, and {LEAST_ROWS} are needed."
+        )
+    states = sample.target.labels
+    if len(states) == 1:
+        raise InputError(f"{target!r} has only one value, blanks aside: nothing can predict it.")
+    if outcome is None:
+        return sample, None
+    if sample.is_continuous:
+        raise InputError(f"{target!r} is taken as a number, so it has no outcome to choose.")
+    spellings = {state.casefold(): state for state in states} | {state: state for state in states}
+    text = f"{outcome:.10g}" if isinstance(outcome, float) else str(outcome)
+    if (state := spellings.get(text, spellings.get(text.casefold()))) is None:
+        raise InputError(f"{target!r} has no state {text!r}. Its states are {some(states)}.")
+    if states[1:] != (state,) and len(states) == 2:
+        column = sample.target
+        flipped = column.levels[(column.values == column.levels[0]).astype(int)]
+        sample.target = replace(column, values=flipped, labels=states[::-1])
+        sample.y = 1 - sample.y
+    return sample, state
+
+
+def _prediction_fields(tested: Comparison) -> dict[str, Any]:
+    sets = ("blanket", "all_columns", "no_columns")
+    fields = {name: getattr(tested, name)._asdict() for name in sets}
+    return fields | {"gap": dict(zip(("estimate", "low", "high"), tested.gap))}

@@ -16,7 +16,6 @@ LEAST_KEPT = 0.8
 # Without this, any column that is a little useful would stand in for a member that is no more so.
 LEAST_LIKENESS = 0.4
 LEAST_NATS = 2.0
-TWIN_LIKENESS = 0.8
 CANDIDATES = 40
 MOST_TRIED = 8
 MOST_MISSES = 2
@@ -54,12 +53,6 @@ def surrogates_of(
         else:
             misses += 1
     return tuple(sorted(found, key=lambda each: (-each.kept, each.name)))
-
-
-def twins_of(name: str, model: AdditiveModel) -> tuple[str, ...]:
-    """Other members that say nearly the same. Each hides the other's strength."""
-    likeness = _Rest(model, []).likeness(name, (v for v in model.names if v != name))
-    return tuple(other for other, alike in likeness.items() if alike >= TWIN_LIKENESS)
 
 
 class _Rest:

@@ -90,7 +90,7 @@ def test_stand_ins_are_near_copies_and_not_columns_that_are_merely_related():
     found = {m.name: set(m.stand_ins) for m in weigh(f, ["kg", "weak", "town"]).members}
     assert found == {"kg": {"lb", "cubed"}, "weak": set(), "town": {"postcode"}}
     kg = next(m for m in weigh(f, ["kg", "lb", "weak"]).members if m.name == "kg")
-    assert (kg.twins, kg.strength) == (("lb",), pytest.approx(0, abs=0.002))
+    assert (kg.twins, kg.strength) == (("lb",), pytest.approx(kg.strength_with_twins, abs=0.002))
     assert kg.strength_with_twins == pytest.approx(f.kg.var() / f.y.var(), abs=0.04)
 
 

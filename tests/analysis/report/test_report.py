@@ -83,7 +83,8 @@ def test_names_and_states_stay_text_and_the_page_fetches_nothing():
     parser.handle_data = texts.append
     parser.feed(page)
     assert not {"script", "img", "a", "link", "src", "href"} & set(tags)
-    assert {"<img> depends on <a href=x>.", *states} <= set(texts)
+    assert {*states} <= set(texts)
+    assert any(text.startswith("<img> is linked to <a href=x>.") for text in texts)
 
 
 def test_a_report_survives_pickling(answer):
@@ -126,7 +127,7 @@ json.dump(shown, open(sys.argv[1], "w"))
 """
     subprocess.run([sys.executable, "-c", program, tmp_path / "shown"], cwd=ROOT, check=True)
     page, _, _, blanket, network, trace = json.loads((tmp_path / "shown").read_text("utf-8"))
-    assert "diabetes depends mostly on" in page["text/html"]
+    assert "diabetes is linked most to" in page["text/html"]
     assert ">tub<" in blanket["image/svg+xml"]
     assert ">dysp<" in network["image/svg+xml"]
     assert "&quot;kind&quot;:&quot;trace&quot;" in trace["text/html"]

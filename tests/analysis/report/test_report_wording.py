@@ -7,11 +7,10 @@ import pandas as pd
 import pytest
 
 from sll_engine import SLL, Blanket, read_table
-from sll_engine.analysis import weigh_members, with_prediction
+from sll_engine.analysis import weigh_members
 from sll_engine.analysis.blanket_roles import Surroundings
 from sll_engine.analysis.report import reporting
 from sll_engine.analysis.report.curves import Curve
-from sll_engine.analysis.report.members import Member
 from sll_engine.regression.encoding import EncodedColumn
 from sll_ui.report import headline, parts, sentences
 
@@ -43,15 +42,7 @@ def test_an_ordered_target_is_described_the_way_its_trend_goes(weigh, rng):
     y = np.where(2 * a + rng.logistic(size=500) < 0, 0, rng.choice([1, 2], 500))
     report = weigh(a=a, y=y)
     assert report.members[0].trend == "up"
-    assert "higher a goes with a higher y: the chance of y = 2 rises" in said(report, "a")
-
-
-def test_a_trend_is_never_called_no_clear_change(weigh, rng):
-    a = rng.normal(size=300)
-    report = weigh(a=a, y=a + rng.normal(size=300))
-    held = report.weighing.link("a").held
-    wide = Curve(held.column, held.at, held.middle, held.low - 5, held.high + 5, held.common, "up")
-    assert "rises with a" in sentences._course(report, wide)
+    assert re.search(r"The chance of y = 0 is [\d.]+ points lower where a is", said(report, "a"))
 
 
 def test_the_extremes_named_are_those_plotted():
@@ -67,15 +58,9 @@ def test_blanks_are_told_and_make_no_twins(weigh, rng):
     b, c = np.where(is_blank, None, rng.choice(["p", "q"], (2, 600)))
     y = np.where(is_blank, 9, a) + (b == "p") + (c == "p") + rng.normal(size=600)
     assert not any(member.twins for member in weigh(b=b, c=c, y=y).members)
-    told = said(weigh(a=np.where(is_blank, np.nan, a), y=y), "a")
-    assert float(told.split("Where a is blank: ")[1][:-1]) == pytest.approx(9, abs=0.5)
-
-
-def test_a_member_that_adds_next_to_nothing_stays_out_of_the_headline(weigh, rng):
-    a, b, noise = rng.normal(size=(3, 300))
-    report = weigh(a=a, b=b, y=a + b / 50 + noise / 50)
-    assert headline.dependence(report) == "y depends mostly on a."
-    assert headline.dependence(weigh(a=a, b=b, y=a + b / 3 + noise)) == "y depends on a and b."
+    report = weigh(a=np.where(is_blank, np.nan, a), y=y)
+    told = sentences.standing(report, "a", report.weighing.link("a"))
+    assert float(told.split("is blank, the mean of y is ")[1][:-1]) == pytest.approx(9, abs=0.5)
 
 
 def test_the_members_are_the_same_on_any_number_of_threads(rng):
@@ -83,13 +68,6 @@ def test_the_members_are_the_same_on_any_number_of_threads(rng):
     data = read_table(f.assign(y=f @ [2, 1, 1, 1, 0] + rng.normal(size=300)))
     one, many = (weigh_members(SLL(data, score="auto", n_jobs=n), "y", "sll+r") for n in (1, 4))
     assert len(one.members) == 4 and one.members == many.members
-
-
-def test_the_count_under_a_headline_is_not_of_the_names_in_it(rng):
-    f = pd.DataFrame(rng.normal(size=(300, 5)), columns=list("abcde"))
-    sll = SLL(read_table(f.assign(y=f @ [5, 1, 1, 1, 0] + rng.normal(size=300))), score="auto")
-    report = with_prediction(sll, weigh_members(sll, "y", "sll+r"))
-    assert headline.sufficiency(report).startswith("Its blanket's 4 of 5 columns predict")
 
 
 @pytest.mark.parametrize(("score", "is_told"), [("bdeu", True), ("auto", False)])
@@ -101,11 +79,6 @@ def test_a_lopsided_bin_is_told_only_where_bins_are_used(rng, score, is_told):
     assert ("Over 99% of the values of 'pool' fall in one bin" in told) == is_told
 
 
-def test_a_share_shows_what_makes_it_sure():
-    member = Member("a", "child", 0.1, "up", 0.8, ("b",), 1.0)
-    assert (sentences.found_share(member), sentences.sureness(member)) == ("80% +20", "sure")
-
-
 def test_plots_of_a_long_tail_and_of_long_states_can_be_read(weigh, rng):
     size, kind = rng.normal(size=500), rng.integers(8, size=500)
     roles = np.array([f"Research_Director_{k}" for k in range(8)])[kind]
@@ -113,5 +86,3 @@ def test_plots_of_a_long_tail_and_of_long_states_can_be_read(weigh, rng):
     mass, role = (parts.link_plots(report, report.weighing.link(v)) for v in ("mass", "role"))
     assert "log scale" in mass and re.search(r">0\.0?1<.*>(1|10)<", mass)
     assert ">Director 7<" in role and "…" not in role and "log scale" not in role
-    page = report.to_html()
-    assert "fits as a child" in page and "arrows: best fit, not cause" in page

@@ -1,0 +1,108 @@
+"""Recognizing an event beside its follow-up time, which together are one censored outcome."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Collection
+
+import numpy as np
+from numpy.typing import NDArray
+
+from sll_engine.regression.encoding import Floats, quantiles
+from sll_engine.regression.sample import TargetSample
+
+_TIME = re.compile(
+    r"\b(\w{0,4}time\w{0,2}|days?|weeks?|months?|years|duration|tenure|follow ?up|fu|survival)\b"
+)
+_EVENT = re.compile(
+    r"\b(\w{0,2}status|events?|death|dead|died|deceased|alive|cens\w*|fustat|delta|fail\w*"
+    r"|relapse\w*|recur\w*|churn\w*)\b"
+)
+LEAST_TIMES = 13  # distinct values; a loan's term or a month's number has fewer
+LEAST_ROWS = 15  # with the event, and without
+MOST_EVENT_STATES = 3  # as with a competing risk
+EARLIEST = 0.1  # of the upper quartile: some follow-up ends almost at once
+MOST_ENTRIES_TRIED = 50
+# The shape of administrative censoring, in shares of the time that a row could have been followed.
+TIGHT_SPREAD = 0.3  # between the quartiles of the censored rows
+EARLY, LEAST_EARLY = 0.4, 0.25  # at least so many of the events come so early
+MOST_LATE = 0.15  # events for each censored row, once the end is near
+
+
+def censored_partner(sample: TargetSample, related: Collection[str]) -> str | None:
+    """The other half of the pair, if the target looks like an event or like its follow-up time.
+
+    Any column may qualify by its name. One of the `related` columns may also by its values alone.
+    """
+    target = sample.target.name
+    is_time = sample.is_continuous
+    own_words, other_words = (_TIME, _EVENT) if is_time else (_EVENT, _TIME)
+    named = []
+    if own_words.search(_words(target)):
+        named = [name for name in sample.others if other_words.search(_words(name))]
+    for name in dict.fromkeys([*(v for v in related if v in named), *named, *related]):
+        time, event = (target, name) if is_time else (name, target)
+        if _could_be_pair(sample, time, event) and (
+            name in named or _ends_with_the_study(sample, time, event)
+        ):
+            return name
+    return None
+
+
+def _words(name: str) -> str:
+    """`DEATH_EVENT` and `survTime2` as lower-case words."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return " ".join(re.findall(r"[a-z]+", parted.lower()))
+
+
+def _could_be_pair(sample: TargetSample, time: str, event: str) -> bool:
+    times, states = sample.basis(time).column, sample.basis(event).column
+    if not times.is_ordered or times.is_date or not 2 <= len(states.levels) <= MOST_EVENT_STATES:
+        return False
+    values = np.unique(times.values[times.known])
+    if len(values) < LEAST_TIMES:
+        return False
+    [upper_quartile] = quantiles(times.values, sample.weights, [0.75])
+    return bool(0 <= values[0] <= EARLIEST * upper_quartile)
+
+
+def _ends_with_the_study(sample: TargetSample, time: str, event: str) -> bool:
+    """Whether rows of one state stop at a common end, and those of the other anywhere before it.
+
+    The end is the same for all, or a falling line in some column that gives the time of entry.
+    """
+    times, states = sample.basis(time).column, sample.basis(event).column
+    if len(states.levels) != 2:
+        return False
+    others = [name for name in sample.others if name not in (time, event)][:MOST_ENTRIES_TRIED]
+    entries = [column for name in others if (column := sample.basis(name).column).is_ordered]
+    for level in states.levels:
+        censored = times.known & (states.values == level)
+        events = times.known & states.known & ~censored
+        if min(censored.sum(), events.sum()) < LEAST_ROWS:
+            return False
+        ends = [np.full(len(censored), np.median(times.values[censored]))]
+        for entry in entries:
+            rows = censored & entry.known
+            if rows.sum() >= LEAST_ROWS and np.ptp(entry.values[rows]) > 0:
+                entered = entry.values - entry.values[rows].mean()
+                slope, middle = np.polyfit(entered[rows], times.values[rows], 1)
+                if slope < 0:
+                    ends.append(middle + slope * entered)
+        if any(_stops_at(end, times.values, censored, events) for end in ends):
+            return True
+    return False
+
+
+def _stops_at(
+    end: Floats, times: Floats, censored: NDArray[np.bool_], events: NDArray[np.bool_]
+) -> bool:
+    has_end = end > 0
+    full, cut = (times[rows & has_end] / end[rows & has_end] for rows in (censored, events))
+    if min(len(full), len(cut)) < LEAST_ROWS:
+        return False
+    low, high = np.quantile(full, [0.25, 0.75])
+    is_tight = high - low <= TIGHT_SPREAD
+    is_spread_out = (cut < EARLY).mean() >= LEAST_EARLY
+    is_end = (cut >= low).sum() <= MOST_LATE * (full >= low).sum()
+    return bool(is_tight and is_spread_out and is_end)
