@@ -6,11 +6,10 @@ use, since Numba and pandas are slow to load.
 
 from __future__ import annotations
 
-import sys
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from sll_engine.runtime.old_paths import OldPaths
+from sll_engine.runtime.old_paths import OLD_PATHS
 
 if TYPE_CHECKING:
     from sll_engine.analysis.report.prediction import cross_validate as cross_validate
@@ -53,8 +52,7 @@ _MODULES = {
 # A star import must work without scikit-learn.
 __all__ = [name for name in _MODULES if name != "MarkovBlanketSelector"]
 
-# First, or the usual finder would load a moved package's modules again under their old names.
-sys.meta_path.insert(0, OldPaths())
+__path__.append(OLD_PATHS)
 
 
 def __getattr__(name: str) -> Any:

@@ -1,4 +1,4 @@
-"""The door through which a result is shown, as in a notebook.
+"""How a result is shown, as in a notebook.
 
 The engine draws nothing. It names the module that does, and that is loaded only when a picture or
 a page is asked for. A name, unlike an entry point, also works in a clone that was never installed.

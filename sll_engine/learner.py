@@ -1,4 +1,4 @@
-"""`SLL`, the engine's front door: it checks the input and speaks in column names."""
+"""`SLL`, the engine's entry point: it checks the input and speaks in column names."""
 
 from __future__ import annotations
 

@@ -13,6 +13,16 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from sll_engine.progress import Progress
+from sll_engine.runtime.first_run import (
+    IN_BACKGROUND,
+    is_first_run,
+    note_all_compiled,
+    only_compiler,
+    start_compiler,
+)
+from sll_engine.runtime.interpreter import compile_from_now_on
+from sll_engine.runtime.interpreter import is_compiling as is_compiling
+from sll_engine.runtime.interpreter import runs_uncompiled as runs_uncompiled
 
 if TYPE_CHECKING:
     from sll_engine.learner import SLL
@@ -20,22 +30,8 @@ if TYPE_CHECKING:
 STAGE = "Compiling the engine (first run only)"
 
 
-def is_compiling() -> bool:
-    """Whether some work in this process is waiting for the compiler."""
-    dispatcher = sys.modules.get("sll_engine.runtime.dispatcher")  # without loading Numba
-    return bool(getattr(dispatcher, "COMPILING", False))
-
-
-def runs_uncompiled() -> bool:
-    """Whether some work in this process is slow because it runs as plain Python meanwhile."""
-    dispatcher = sys.modules.get("sll_engine.runtime.dispatcher")
-    return bool(getattr(dispatcher, "ran_plainly_just_now", bool)())
-
-
 def prepare() -> None:
     """For a long-lived process: load what the first result needs, or have it compiled elsewhere."""
-    from sll_engine.runtime.first_run import is_first_run, start_compiler
-
     if not is_first_run() or not start_compiler():
         _learn_a_little()
 
@@ -52,9 +48,6 @@ def compile_kernels(progress: Progress | None = None) -> None:
 
 def compile_everything() -> None:
     """The likeliest kernels first, since a first run takes each one as soon as it is there."""
-    from sll_engine.runtime.dispatcher import compile_from_now_on
-    from sll_engine.runtime.first_run import note_all_compiled
-
     compile_from_now_on()
     for method in "sll", "sll+r", "ges", "hiton":
         for score in "mixed", "bdeu":
@@ -64,8 +57,6 @@ def compile_everything() -> None:
 
 
 def _compile_the_papers() -> None:
-    from sll_engine.runtime.dispatcher import compile_from_now_on
-
     compile_from_now_on()
     _learn_a_little()
     _tiny_learner("bdeu", order="strongest").network("ges")
@@ -103,8 +94,6 @@ def _tiny_learner(score: str, **settings: Any) -> SLL:
 
 
 def _main() -> None:
-    from sll_engine.runtime.first_run import IN_BACKGROUND, only_compiler
-
     if IN_BACKGROUND not in sys.argv:
         compile_everything()
         return

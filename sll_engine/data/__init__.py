@@ -1,8 +1,11 @@
 """Known networks: reading, sampling and tiling them, and the samples.
 
-This package is a door for the interface. `__init__.pyi` lists its names, which load on first use.
+`__init__.pyi` lists the names that the interface may use. Each is imported lazily.
 """
 
 import lazy_loader
 
+from sll_engine.runtime.old_paths import OLD_PATHS
+
+__path__.append(OLD_PATHS)
 __getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

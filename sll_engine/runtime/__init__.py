@@ -1,6 +1,6 @@
 """Where work runs: threads, a Dask cluster and compiled kernels.
 
-This package is a door for the interface. `__init__.pyi` lists its names, which load on first use.
+`__init__.pyi` lists the names that the interface may use. Each is imported lazily.
 """
 
 import lazy_loader

@@ -2,14 +2,14 @@
 
 from __future__ import annotations
 
+import sys
 import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
-from functools import cache
+from functools import lru_cache
 
 from threadpoolctl import ThreadpoolController
 
-_controller = cache(ThreadpoolController)
 _lock = threading.Lock()
 _limit = ExitStack()
 _holders = 0
@@ -21,7 +21,7 @@ def one_blas_thread() -> Iterator[None]:
     global _holders
     with _lock:
         if not _holders:
-            _limit.enter_context(_controller().limit(limits=1, user_api="blas"))
+            _limit.enter_context(_limited())
         _holders += 1
     try:
         yield
@@ -30,3 +30,36 @@ def one_blas_thread() -> Iterator[None]:
             _holders -= 1
             if not _holders:
                 _limit.close()
+
+
+@contextmanager
+def _limited() -> Iterator[None]:
+    """Only the thread that set a limit can lift it, so a thread is kept for both."""
+    libraries = _libraries(len(sys.modules))
+    if all(library["num_threads"] == 1 for library in libraries.info()):
+        yield
+        return
+    is_set, is_over = threading.Event(), threading.Event()
+
+    def hold() -> None:
+        try:
+            with libraries.limit(limits=1):
+                is_set.set()
+                is_over.wait()
+        finally:
+            is_set.set()
+
+    keeper = threading.Thread(target=hold, name="sll-blas", daemon=True)
+    keeper.start()
+    try:
+        is_set.wait()
+        yield
+    finally:
+        is_over.set()
+        keeper.join()
+
+
+@lru_cache(1)
+def _libraries(_modules_loaded: int) -> ThreadpoolController:
+    """Searched for again after an import, which may have brought another BLAS, as SciPy's does."""
+    return ThreadpoolController().select(user_api="blas")

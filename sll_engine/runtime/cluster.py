@@ -107,7 +107,7 @@ class Workers:
                 "Every Dask worker that tried one of the tasks died. They may need more memory."
             ) from error
         finally:
-            if client.status == "running":
+            if _status(client) == "running":
                 client.cancel(list(pending))
 
     def _as_finished(self, futures: list[Any], progress: Progress) -> Iterator[Any]:
@@ -118,7 +118,7 @@ class Workers:
         count, warn_at = len(futures), time.monotonic() + PATIENCE_SECONDS
         while count:
             progress.check()
-            if self.client.status != "running":
+            if _status(self.client) != "running":
                 raise CancelledError
             with suppress(Empty):
                 yield finished.get(timeout=POLL_SECONDS)
@@ -129,10 +129,10 @@ class Workers:
                     _log.warning("The Dask cluster has no workers. Waiting for one to join.")
 
     def _await_scheduler(self, progress: Progress) -> None:
-        while self.client.status == "connecting":  # it gives up after its own timeout
+        while _status(self.client) == "connecting":  # it gives up after its own timeout
             progress.check()
             time.sleep(POLL_SECONDS)
-        if self.client.status != "running":
+        if _status(self.client) != "running":
             raise InputError("The Dask client is closed, or has lost its scheduler.")
 
     def _send(self, shared: object) -> Any:
@@ -144,6 +144,12 @@ class Workers:
                 future = self.client.submit(np.frombuffer, packed(shared), "u1", pure=False)
             self._sent = {id(shared): (shared, future)}
         return future
+
+
+def _status(client: Any) -> str:
+    """Dask does not document this. Without it, a lost scheduler shows as Dask's own error."""
+    status = getattr(client, "status", None)
+    return status if isinstance(status, str) else "running"
 
 
 @contextmanager

@@ -1,4 +1,7 @@
-"""Filling the kernel cache from a process of its own, which outlives a short command."""
+"""Filling the kernel cache from a process of its own, which outlives a short command.
+
+Only the app and the command do so. A library's caller compiles each kernel as it is needed.
+"""
 
 from __future__ import annotations
 
@@ -12,7 +15,8 @@ from contextlib import ExitStack, closing, contextmanager, suppress
 from functools import cache
 from pathlib import Path
 
-from sll_engine.runtime.kernel_cache import cache_folder, toolchain, write_whole
+from sll_engine.runtime.cache_files import DIGEST_LENGTH, cache_folder, read_whole, write_whole
+from sll_engine.runtime.process import is_our_process
 
 COMPILE_FIRST = "SLL_COMPILE_FIRST"  # set to 1, no kernel runs uncompiled and no process starts
 IN_BACKGROUND = "--in-background"
@@ -21,8 +25,10 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def is_first_run() -> bool:
-    """Whether this version's usual kernels have yet to be compiled."""
-    return os.environ.get(COMPILE_FIRST, "0") in ("", "0") and not _receipt().exists()
+    """Whether this version's usual kernels have yet to be compiled, by another process."""
+    if not is_our_process() or os.environ.get(COMPILE_FIRST, "0") not in ("", "0"):
+        return False
+    return read_whole(_receipt()) is None
 
 
 def note_all_compiled() -> None:
@@ -65,13 +71,19 @@ def only_compiler() -> Iterator[bool]:
 
 
 def _receipt() -> Path:
-    return cache_folder() / f"all-{_version()}"
+    return cache_folder() / f"all-{kernels_version()}"
 
 
 @cache
-def _version() -> str:
-    digest = hashlib.sha256(repr(toolchain()).encode())
+def kernels_version() -> str:
+    """A digest of the compiler's version, and of every file that holds or makes kernels."""
+    import numba
+    import numpy as np
+
+    digest = hashlib.sha256(repr((sys.version, numba.__version__, np.__version__)).encode())
+    digest.update(repr(getattr(numba.config, "BOUNDSCHECK", None)).encode())
     for path in sorted(_PACKAGE.rglob("*.py")):
-        if b"kernel\ndef " in (source := path.read_bytes().replace(b"\r", b"")):
+        source = path.read_bytes().replace(b"\r", b"")
+        if b"runtime.kernels import" in source or b"from numba" in source:
             digest.update(source)
-    return digest.hexdigest()[:24]
+    return digest.hexdigest()[:DIGEST_LENGTH]

@@ -1,30 +1,31 @@
-"""Machine operations that Numba lacks, each with a plain twin that gives the same result."""
+"""Machine operations that Numba lacks, each with a plain twin that gives the same result.
+
+Where the instructions cannot be had, or indexes are to be checked, they are compiled as loops.
+"""
 
 from __future__ import annotations
 
-import ctypes
 import math
 from typing import Any
 
 import numba
 import numpy as np
-from llvmlite import ir
-from numba import _helperlib
-from numba.extending import intrinsic, overload
+from numba.extending import overload
 from numpy.typing import NDArray
+
+from sll_engine.runtime.compiler import INTERNALS
 
 Counts = NDArray[np.uint16] | NDArray[np.int32] | NDArray[np.int64]
 
-VECTOR_BYTES = 32
+VECTOR_BYTES: int = INTERNALS.VECTOR_BYTES if INTERNALS else 32
 
-_c_lgamma = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_double)(
-    vars(_helperlib)["c_helpers"]["lgamma"]
-)
+_lgamma = INTERNALS.c_lgamma if INTERNALS else math.lgamma
+_machine: Any = None if getattr(numba.config, "BOUNDSCHECK", None) else INTERNALS
 
 
 def lgamma(x: float) -> float:
     """What `math.lgamma` is in a compiled kernel. Python's own differs in the last digit."""
-    return float(_c_lgamma(x))
+    return float(_lgamma(x))
 
 
 def lowest_bit(mask: int) -> int:
@@ -51,56 +52,31 @@ def _lanes_of_type(counts: Any) -> int:
     return int(VECTOR_BYTES * 8 // counts.dtype.bitwidth)
 
 
-@intrinsic
-def _count_trailing_zeros(_context: Any, mask: Any) -> Any:
-    def emit(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.cttz(arguments[0], ir.IntType(1)(1))
-
-    return numba.int64(numba.int64), emit
-
-
-@intrinsic
-def _count_ones(_context: Any, mask: Any) -> Any:
-    def emit(_target: Any, builder: Any, _signature: Any, arguments: Any) -> Any:
-        return builder.ctpop(arguments[0])
-
-    return numba.int64(numba.int64), emit
-
-
-@intrinsic
-def _merge_vectors(_context: Any, counts: Any, to: Any, source: Any, keep: Any) -> Any:
-    def emit(target: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        lanes = _lanes_of_type(counts)
-        vector = ir.VectorType(ir.IntType(counts.dtype.bitwidth), lanes)
-        data = target.make_array(signature.args[0])(target, builder, arguments[0]).data
-        into, out_of = (
-            builder.bitcast(builder.gep(data, [offset]), vector.as_pointer())
-            for offset in arguments[1:3]
-        )
-        mask = vector(None)
-        for lane in range(lanes):
-            mask = builder.insert_element(mask, arguments[3], ir.IntType(32)(lane))
-        kept = builder.and_(builder.load(into, align=2), mask)
-        builder.store(builder.add(kept, builder.load(out_of, align=2)), into, align=2)
-        return target.get_dummy_value()
-
-    return numba.void(counts, numba.int64, numba.int64, counts.dtype), emit
-
-
 @overload(lowest_bit)
 def _compiled_lowest_bit(mask: Any) -> Any:
-    def implementation(mask: Any) -> Any:
-        return _count_trailing_zeros(mask)  # type: ignore[call-arg]
+    def by_instruction(mask: Any) -> Any:
+        return _machine.count_trailing_zeros(mask)
 
-    return implementation
+    def by_loop(mask: Any) -> Any:
+        bits = np.int64(mask)
+        return bit_count((bits & -bits) - 1)  # type: ignore[arg-type]
+
+    return by_instruction if _machine else by_loop
 
 
 @overload(bit_count)
 def _compiled_bit_count(mask: Any) -> Any:
-    def implementation(mask: Any) -> Any:
-        return _count_ones(mask)  # type: ignore[call-arg]
+    def by_instruction(mask: Any) -> Any:
+        return _machine.count_ones(mask)
 
-    return implementation
+    def by_loop(mask: Any) -> Any:
+        bits, count = np.int64(mask), 0
+        while bits:
+            bits &= bits - 1
+            count += 1
+        return count
+
+    return by_instruction if _machine else by_loop
 
 
 @overload(lanes_at_once)
@@ -115,10 +91,14 @@ def _compiled_lanes_at_once(counts: Any) -> Any:
 
 @overload(merge_lanes)
 def _compiled_merge_lanes(counts: Any, to: Any, source: Any, keep: Any) -> Any:
-    def implementation(counts: Any, to: Any, source: Any, keep: Any) -> Any:
-        _merge_vectors(counts, to, source, keep)  # type: ignore[call-arg]
+    def by_instruction(counts: Any, to: Any, source: Any, keep: Any) -> Any:
+        _machine.merge_vectors(counts, to, source, keep)
 
-    return implementation
+    def by_loop(counts: Any, to: Any, source: Any, keep: Any) -> Any:
+        for lane in range(lanes_at_once(counts)):
+            counts[to + lane] = counts[source + lane] + (counts[to + lane] & keep)
+
+    return by_instruction if _machine else by_loop
 
 
 @overload(lgamma)

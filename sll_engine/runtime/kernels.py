@@ -6,19 +6,18 @@ from collections.abc import Callable
 from functools import singledispatch
 from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numba.extending import overload
 from numpy.typing import NDArray
 
-from sll_engine.runtime.dispatcher import Kernel
+from sll_engine.runtime.compiler import compiled
 from sll_engine.runtime.instructions import Counts as Counts
 from sll_engine.runtime.instructions import bit_count as bit_count
 from sll_engine.runtime.instructions import lanes_at_once as lanes_at_once
 from sll_engine.runtime.instructions import lgamma as lgamma
 from sll_engine.runtime.instructions import lowest_bit as lowest_bit
 from sll_engine.runtime.instructions import merge_lanes as merge_lanes
-from sll_engine.runtime.kernel_cache import GENERICS
+from sll_engine.runtime.kernel_digest import GENERICS
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Ints = NDArray[np.int64]
@@ -33,7 +32,7 @@ unsigned: Callable[[Any], Any] = np.uint64
 
 def kernel(function: Function) -> Function:
     """Compile on first use, release the GIL, and keep the machine code in the user's cache."""
-    return _compiled(function, counts_references=True)
+    return cast(Function, compiled(function, counts_references=True))
 
 
 def light_kernel(function: Function) -> Function:
@@ -41,14 +40,7 @@ def light_kernel(function: Function) -> Function:
 
     Those counts are atomic, and cost more than a short loop does.
     """
-    return _compiled(function, counts_references=False)
-
-
-def _compiled(function: Function, counts_references: bool) -> Function:
-    if getattr(numba.config, "DISABLE_JIT", False):
-        return function
-    options = {"nogil": True, "error_model": "numpy", "_nrt": counts_references}
-    return cast(Function, Kernel(function, options))
+    return cast(Function, compiled(function, counts_references=False))
 
 
 def by_first_argument(default: Callable[..., Any]) -> Any:

@@ -1,11 +1,18 @@
-"""Module paths of earlier releases, which pickles and installed scripts still name."""
+"""Module paths of earlier releases, which pickles and installed scripts still name.
+
+A package that has lost a module ends its `__path__` with OLD_PATHS. Python then asks `OldPaths`
+about a name that this package lacks, and about no other import.
+"""
 
 from __future__ import annotations
 
+import sys
 from importlib import import_module
 from importlib.machinery import ModuleSpec
 from types import ModuleType
 from typing import Any
+
+OLD_PATHS = __file__  # any absolute path that is no folder would do
 
 MOVED = {
     "sll_engine.cli": "sll_ui.cli",
@@ -47,12 +54,14 @@ class Retired:
 
 
 class OldPaths:
-    """A finder and loader for `sys.meta_path`: an old path gives the names that moved."""
+    """The finder and loader for OLD_PATHS: an old path gives the names that moved."""
 
-    def find_spec(self, name: str, _path: object, _target: object = None) -> ModuleSpec | None:
+    def find_spec(self, name: str, _target: object = None) -> ModuleSpec | None:
         if name not in MOVED and name not in RETIRED:
             return None
-        return ModuleSpec(name, self, is_package=True)  # type: ignore[arg-type]
+        spec = ModuleSpec(name, self)  # type: ignore[arg-type]
+        spec.submodule_search_locations = [OLD_PATHS]
+        return spec
 
     def create_module(self, _spec: ModuleSpec) -> None:
         return None
@@ -66,3 +75,6 @@ class OldPaths:
                 return getattr(moved, name)
 
             vars(module)["__getattr__"] = forwarded
+
+
+sys.path_importer_cache[OLD_PATHS] = OldPaths()  # type: ignore[assignment]

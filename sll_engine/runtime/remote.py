@@ -47,7 +47,7 @@ def entry_point() -> Callable[[Any, bytes], Any]:
     """
     expected = fingerprint()
 
-    def sll_task(shared: Any, errand: bytes) -> Any:
+    def sll_task(shared: Any, packed_task: bytes) -> Any:
         from contextlib import suppress
         from importlib import import_module
 
@@ -57,7 +57,7 @@ def entry_point() -> Callable[[Any, bytes], Any]:
         with suppress(ImportError):
             there = import_module("sll_engine.runtime.remote")
         if there is not None and there.fingerprint() == expected:
-            return there.perform(get_worker(), shared, errand)
+            return there.perform(get_worker(), shared, packed_task)
         return LookupError(
             f"The Dask worker at {get_worker().address} has another version of SLL Explorer, or "
             "none. Install the same version there as here, and restart the worker."
@@ -66,15 +66,14 @@ def entry_point() -> Callable[[Any, bytes], Any]:
     return sll_task
 
 
-def perform(worker: Any, shared: Any, errand: bytes) -> Any:
-    task, item = pickle.loads(errand)
+def perform(worker: Any, shared: Any, packed_task: bytes) -> Any:
+    task, item = pickle.loads(packed_task)
     progress, finished = Progress(), threading.Event()
-    record = worker.state.tasks.get(worker.get_current_task())
+    is_cancelled = _cancellation_check(worker)
 
     def stop_if_cancelled() -> None:
-        # Dask only marks a running task when its client cancels it or goes away.
         while not finished.wait(WATCH_SECONDS):
-            if record is None or record.state == "cancelled":
+            if is_cancelled():
                 progress.cancel()
 
     threading.Thread(target=stop_if_cancelled, daemon=True).start()
@@ -82,6 +81,18 @@ def perform(worker: Any, shared: Any, errand: bytes) -> Any:
         return task(_unpack_once(shared), item, progress)
     finally:
         finished.set()
+
+
+def _cancellation_check(worker: Any) -> Callable[[], bool]:
+    """The one use of Dask's internals. Without them, a cancelled task runs on to its end.
+
+    Dask only marks a running task when its client cancels it or goes away.
+    """
+    try:
+        record = worker.state.tasks[worker.get_current_task()]
+    except Exception:  # a new release can fail in any way
+        return lambda: False
+    return lambda: getattr(record, "state", None) == "cancelled"
 
 
 def _unpack_once(content: Any) -> Any:

@@ -1,6 +1,6 @@
 """From files and frames to a Dataset. docs/tables.md describes the reader.
 
-This package is a door for the interface. `__init__.pyi` lists its names, which load on first use.
+`__init__.pyi` lists the names that the interface may use. Each is imported lazily.
 """
 
 import lazy_loader

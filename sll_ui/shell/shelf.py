@@ -80,8 +80,8 @@ def load(key: Key) -> tuple[bytes, str, bytes] | None:
     """What `store` was given, or None if it is not there."""
     with _lock:
         tidy()
-        for path in _records(key) if is_enabled() else ():
-            with suppress(OSError):
+        with suppress(OSError):  # even a listing fails, in a folder that cannot be entered
+            for path in _records(key) if is_enabled() else ():
                 return path.read_bytes(), _table_of(path).stem, _table_of(path).read_bytes()
     return None
 
