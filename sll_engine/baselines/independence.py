@@ -14,7 +14,7 @@ import numpy as np
 
 from sll_engine.progress import Progress
 from sll_engine.runtime.kernels import Flag, Ints, kernel
-from sll_engine.scores.counted.counting import Table, renumber, row_keys
+from sll_engine.scores.counted.counting import CodedTable, renumber, row_keys
 from sll_engine.scores.counted.score import CountedScore
 
 LOG_ALPHA = math.log(0.05)
@@ -97,7 +97,7 @@ def log_chi_squared_tail(statistic: float, freedom: int) -> float:
 
 @kernel
 def g_squared_tests(
-    table: Table, unit: float, target: int, others: Ints, given: Ints, stop: Flag
+    table: CodedTable, unit: float, target: int, others: Ints, given: Ints, stop: Flag
 ) -> np.ndarray:
     keys, bound = row_keys(table, given)
     strata = len(renumber(keys, bound)) if bound > len(keys) // 4 else bound

@@ -13,7 +13,7 @@ from sll_engine.refined.model import RULED_OUT, TOO_LARGE, Stage
 from sll_engine.refined.orders import Floats
 from sll_engine.runtime.kernels import Ints
 from sll_engine.scores.counted.score import CountedScore
-from sll_engine.scores.interface import HOPELESS, subset_masks
+from sll_engine.scores.interface import UNSCORABLE, subset_masks
 
 
 class CountedModel:
@@ -51,7 +51,7 @@ class CountedModel:
         for score in self._scores[stage]:
             sets = score.subset_scores(base, subsets, joining, 1, progress)
             nats = (sets[:, 0] - sets[:, 1]) / score.units_per_nat
-            under_each.append(np.where(sets[:, 0] == HOPELESS, TOO_LARGE, nats))
+            under_each.append(np.where(sets[:, 0] == UNSCORABLE, TOO_LARGE, nats))
         scores = np.full(1 << len(candidates), RULED_OUT)
         scores[subsets] = np.logaddexp.reduce(under_each) - math.log(len(under_each))
         return scores

@@ -131,14 +131,14 @@ class LocalSearch:
             map_on_threads(lambda t: self.run(algorithm, t), targets, self.threads, self.progress)
 
     def _on_cluster(self, cluster: Workers, algorithm: Algorithm, targets: list[int]) -> None:
-        errands = []
+        tasks = []
         for first in range(0, len(targets), RUNS_PER_CLUSTER_TASK):
             own = targets[first : first + RUNS_PER_CLUSTER_TASK]
             given = {}
             if algorithm is find_potential_spouses:  # it needs H* of the target and its neighbors
                 given = {(2, v): self.runs[2, v] for t in own for v in (t, *self.runs[2, t].result)}
-            errands.append(_Errand(algorithm, own, given, self.ranks, self.confirms_spouses))
-        for _, (runs, calls) in cluster.run(_run_errand, self.problem, errands, self.progress):
+            tasks.append(_ClusterTask(algorithm, own, given, self.ranks, self.confirms_spouses))
+        for _, (runs, calls) in cluster.run(_run_cluster_task, self.problem, tasks, self.progress):
             self.runs.update({(run.algorithm, run.target): run for run in runs})
             self.progress.advance(calls)
 
@@ -258,7 +258,7 @@ class _PresumingContext(_Context):
 
 
 @dataclass(frozen=True)
-class _Errand:
+class _ClusterTask:
     """Some runs for a worker of a cluster to make."""
 
     algorithm: Algorithm
@@ -268,10 +268,12 @@ class _Errand:
     confirms_spouses: bool
 
 
-def _run_errand(problem: Problem, errand: _Errand, progress: Progress) -> tuple[list[Run], int]:
-    search = LocalSearch(problem, errand.ranks, errand.confirms_spouses, 1, progress)
-    search.runs.update(errand.given)
-    return [search.run(errand.algorithm, t) for t in errand.targets], progress.done
+def _run_cluster_task(
+    problem: Problem, task: _ClusterTask, progress: Progress
+) -> tuple[list[Run], int]:
+    search = LocalSearch(problem, task.ranks, task.confirms_spouses, 1, progress)
+    search.runs.update(task.given)
+    return [search.run(task.algorithm, t) for t in task.targets], progress.done
 
 
 def _union(sets: Mapping[int, Nodes]) -> Nodes:

@@ -44,7 +44,8 @@ def unfold(targets: Sequence[int], runs: Runs, trace: Trace, names: tuple[str, .
         unfolding.visit(root, 4, target, None)
         blanket = blanket_of(target, runs, names)
         trace.steps.append(Conclusion(root.id, blanket))
-        root.stop, root.result = len(trace.steps), blanket.members
+        root.stop = len(trace.steps)
+        root.result = blanket.members
     return trace
 
 
@@ -55,7 +56,8 @@ class _Unfolding:
         self._calls = 0
 
     def open_span(self, parent: int | None, algorithm: int, target: int, line: int | None) -> Span:
-        spans, start = self._trace.spans, len(self._trace.steps)
+        spans = self._trace.spans
+        start = len(self._trace.steps)
         spans.append(Span(len(spans), parent, algorithm, self._names[target], line, start))
         return spans[-1]
 
@@ -78,4 +80,5 @@ class _Unfolding:
         first = self._calls + 1
         steps.extend([Call(span.id, first + k, run, k, names) for k in range(len(run.log))])
         self._calls += len(run.log)
-        span.stop, span.result = len(steps), named(run.result, names)
+        span.stop = len(steps)
+        span.result = named(run.result, names)

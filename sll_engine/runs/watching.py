@@ -45,13 +45,15 @@ class Watch:
     under_way: dict[int, UnderWay] = field(default_factory=dict)
 
     def status(self) -> Status:
-        runs, under_way = dict(self.runs), list(self.under_way.values())
+        runs = dict(self.runs)
+        under_way = list(self.under_way.values())
         found = self._found(runs, under_way)
         if not under_way:
             return Status(found)
         slowest = max(under_way, key=lambda state: state.size)
         hub, size = slowest.run.target, slowest.size
-        name, left = self.data.names[hub], len(slowest.upcoming)
+        name = self.data.names[hub]
+        left = len(slowest.upcoming)
         if size >= LARGE_SET:
             kind = "potential neighbors" if slowest.run.algorithm == 1 else "neighbors and spouses"
             slow = (

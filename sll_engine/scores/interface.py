@@ -17,22 +17,22 @@ from sll_engine.progress import Progress
 from sll_engine.runtime.kernels import Flag, Ints, bit_count, by_first_argument, kernel
 
 CACHE_LIMIT = 200_000  # sets
-HOPELESS = -(1 << 61)  # the score of a set too large to score; no search would choose it
+UNSCORABLE = -(1 << 61)  # the score of a set too large to score; no search would choose it
 
 
 class Score(ABC):
     """Set scores for one table. Safe to share among threads.
 
-    A search subtracts `arc_charge` for each arc. By default that is only the tolerance within which
+    A search subtracts `arc_penalty` for each arc. By default that is the tolerance within which
     two scores tie, so that the network with fewer arcs wins. `widths` (one for each column) and
     `rows` say what scoring costs, so that a search can size its batches.
     """
 
-    has_kernels = False  # whether `workbench` lets a search's kernel score sets by itself
+    has_kernels = False  # whether `scratch` lets a search's kernel score sets by itself
 
     def __init__(self, widths: Ints, rows: int, units_per_nat: float) -> None:
         self.widths, self.rows, self.units_per_nat = widths, rows, units_per_nat
-        self.arc_charge = max(16, min(1 << 16, int(units_per_nat * 1e-3)))
+        self.arc_penalty = max(16, min(1 << 16, int(units_per_nat * 1e-3)))
         self._cache: dict[frozenset[int], int] = {}
 
     def __getstate__(self) -> dict[str, object]:
@@ -52,9 +52,9 @@ class Score(ABC):
     def _empty_set_score(self) -> int: ...
 
     @contextmanager
-    def workbench(self, progress: Progress) -> Iterator[Any]:
-        """A NamedTuple with `widths` and `stop`, for `prepare_base` and `score_joined`."""
-        yield _BareBench(self.widths, progress.stop_flag)
+    def scratch(self, progress: Progress) -> Iterator[Any]:
+        """One thread's scratch arrays, with `widths` and `stop`, for the two kernels below."""
+        yield _NoScratch(self.widths, progress.stop_flag)
 
     @property
     def size(self) -> int:
@@ -91,33 +91,33 @@ class Score(ABC):
     def addition_gains(
         self, child: int, parents: frozenset[int], additions: Sequence[int]
     ) -> list[int]:
-        """What each of `additions` would gain as one more parent, after the arc's charge."""
-        now = self.local_score(child, parents) + self.arc_charge
+        """What each of `additions` would gain as one more parent, after the arc's penalty."""
+        now = self.local_score(child, parents) + self.arc_penalty
         families = self.extension_scores(parents | {child}, additions)
         parent_sets = self.extension_scores(parents, additions)
         return [a - b - now for a, b in zip(families, parent_sets, strict=True)]
 
     def pair_gains(self, child: int, others: Sequence[int], progress: Progress) -> list[int]:
         """What each of `others` would gain as the only parent. For many, faster than the cache."""
-        alone = self.local_score(child, frozenset()) + self.arc_charge
+        alone = self.local_score(child, frozenset()) + self.arc_penalty
         base, with_and_without, added = (np.array(x, np.int64) for x in ([child], [1, 0], others))
         scores = self.subset_scores(base, with_and_without, added, 1, progress)
         return list((scores[0] - scores[1] - alone).tolist())
 
 
-class _BareBench(NamedTuple):
+class _NoScratch(NamedTuple):
     widths: Ints
     stop: Flag
 
 
 @by_first_argument
-def prepare_base(bench: Any, base: Ints) -> tuple[Any, int]:
+def prepare_base(scratch: Any, base: Ints) -> tuple[Any, int]:
     """In a kernel: what `score_joined` needs of a base, and the cost of one of its sets."""
     return 0, 1
 
 
 @by_first_argument
-def score_joined(bench: Any, prepared: Any, candidates: Ints, subsets: Ints, out: Ints) -> None:
+def score_joined(scratch: Any, prepared: Any, candidates: Ints, subsets: Ints, out: Ints) -> None:
     """In a kernel: `Score.subset_scores`, into `out`. Only called for a score that has kernels."""
 
 

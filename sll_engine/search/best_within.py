@@ -40,11 +40,14 @@ def sort_best_first(masks: Ints, scores: Ints) -> None:
         gap = 3 * gap + 1
     while gap:
         for at in range(gap, len(masks)):
-            mask, score, to = masks[at], scores[at], at
+            mask = masks[at]
+            score = scores[at]
+            to = at
             while to >= gap and (
                 scores[to - gap] < score or (scores[to - gap] == score and masks[to - gap] > mask)
             ):
-                masks[to], scores[to] = masks[to - gap], scores[to - gap]
+                masks[to] = masks[to - gap]
+                scores[to] = scores[to - gap]
                 to -= gap
             masks[to], scores[to] = mask, score
         gap //= 3
@@ -52,13 +55,15 @@ def sort_best_first(masks: Ints, scores: Ints) -> None:
 
 @kernel
 def tabulate_usable(sets: ParentSets, word_starts: Ints, first: int, size: int) -> Ints:
-    nodes, words = len(sets.starts) - 1, word_starts[-1]
+    nodes = len(sets.starts) - 1
+    words = word_starts[-1]
     needs = np.zeros((size, words), np.int64)
     usable = np.zeros((1 << size, words), np.int64)
     everyone = (1 << size) - 1
     for node in range(nodes):
         for entry in range(sets.starts[node + 1] - sets.starts[node]):
-            word, bit = word_starts[node] + (entry >> 6), int64(1) << (entry & 63)
+            word = word_starts[node] + (entry >> 6)
+            bit = int64(1) << (entry & 63)
             usable[everyone, word] |= bit
             members = sets.masks[sets.starts[node] + entry] >> first & everyone
             while members:
@@ -76,7 +81,8 @@ def new_lookup(sets: ParentSets) -> Lookup:
     """Sorts `sets` in place."""
     starts, masks, scores = sets
     nodes = len(starts) - 1
-    word_starts, half = np.zeros(nodes + 1, np.int64), nodes // 2
+    word_starts = np.zeros(nodes + 1, np.int64)
+    half = nodes // 2
     for node in range(nodes):
         start, stop = starts[node], starts[node + 1]
         sort_best_first(masks[start:stop], scores[start:stop])
@@ -90,7 +96,8 @@ def new_lookup(sets: ParentSets) -> Lookup:
 def best_entry(lookup: Lookup, node: int, within: int) -> int:
     """The entry of the node's best parents within a set, or -1 if it has none."""
     sets, word_starts, half, low, high = lookup
-    in_low, in_high = unsigned(within & (1 << half) - 1), unsigned(within >> half)
+    in_low = unsigned(within & (1 << half) - 1)
+    in_high = unsigned(within >> half)
     first = word = word_starts[unsigned(node)]
     while word < word_starts[unsigned(node + 1)]:
         usable = low[in_low, unsigned(word)] & high[in_high, unsigned(word)]

@@ -1,6 +1,6 @@
 """An equivalence class as GES changes it inside a kernel. Nodes are numbered from 0.
 
-`complete` does on arrays what `direct_rest` and `equivalence_class` do on a `Pdag`.
+`to_cpdag` does on arrays what `direct_rest` and `equivalence_class` do on a `Pdag`.
 """
 
 from __future__ import annotations
@@ -12,17 +12,17 @@ from numpy.typing import NDArray
 
 from sll_engine.runtime.kernels import Ints, light_kernel
 
-APART, PARENT, CHILD, LINKED = range(4)
+NONADJACENT, PARENT, CHILD, UNDIRECTED = range(4)
 UNPLACED = -1
 
 
 class ClassGraph(NamedTuple):
-    role: NDArray[np.int8]  # [v, u]: what u is to v
-    around: NDArray[np.int32]  # [v]: its `degree[v]` neighbors, in order
+    relation: NDArray[np.int8]  # [v, u]: what u is to v
+    adjacent: NDArray[np.int32]  # [v]: its `degree[v]` neighbors, in order
     degree: Ints
     parents: Ints  # [v]: its `parent_counts[v]` parents in one DAG of the class
     parent_counts: Ints
-    # Room to work in.
+    # Scratch arrays.
     marks: Ints
     order: Ints
     stack: Ints
@@ -45,97 +45,113 @@ def new_graph(nodes: int, max_parents: int) -> ClassGraph:
 @light_kernel
 def direct(graph: ClassGraph, parent: int, child: int) -> None:
     """Add parent -> child, in place of an undirected edge if there is one."""
-    if graph.role[child, parent] == APART:
+    if graph.relation[child, parent] == NONADJACENT:
         for v, u in ((parent, child), (child, parent)):
-            at, around = graph.degree[v], graph.around[v]
-            while at and around[at - 1] > u:
-                around[at], at = around[at - 1], at - 1
-            around[at] = u
+            at = graph.degree[v]
+            adjacent = graph.adjacent[v]
+            while at and adjacent[at - 1] > u:
+                adjacent[at] = adjacent[at - 1]
+                at = at - 1
+            adjacent[at] = u
             graph.degree[v] += 1
-    graph.role[child, parent], graph.role[parent, child] = PARENT, CHILD
+    graph.relation[child, parent], graph.relation[parent, child] = PARENT, CHILD
 
 
 @light_kernel
 def unlink(graph: ClassGraph, one: int, other: int) -> None:
     for v, u in ((one, other), (other, one)):
-        graph.role[v, u], around = APART, graph.around[v]
+        graph.relation[v, u] = NONADJACENT
+        adjacent = graph.adjacent[v]
         graph.degree[v] -= 1
         for at in range(graph.degree[v]):
-            if around[at] >= u:
-                around[at] = around[at + 1]
+            if adjacent[at] >= u:
+                adjacent[at] = adjacent[at + 1]
 
 
 @light_kernel
 def mark_reached(graph: ClassGraph, start: int, avoiding: Ints) -> None:
     """Set `marks` to 1 where a path from `start` leads that never goes against an arrow."""
-    marks, stack, waiting = graph.marks, graph.stack, 1
+    marks = graph.marks
+    stack = graph.stack
+    waiting = 1
     for v in range(len(marks)):
         marks[v] = 0
     for v in avoiding:
         marks[v] = 1
-    marks[start], stack[0] = 1, start
+    marks[start] = 1
+    stack[0] = start
     while waiting:
         waiting -= 1
         v = stack[waiting]
-        for u in graph.around[v, : graph.degree[v]]:
-            if not marks[u] and graph.role[v, u] != PARENT:
-                marks[u], stack[waiting] = 1, u
+        for u in graph.adjacent[v, : graph.degree[v]]:
+            if not marks[u] and graph.relation[v, u] != PARENT:
+                marks[u] = 1
+                stack[waiting] = u
                 waiting += 1
 
 
 @light_kernel
 def can_be_sink(graph: ClassGraph, v: int) -> bool:
     """Whether v's edges to the nodes that remain can point at it, with no new v-structure."""
-    role, around = graph.role, graph.around[v, : graph.degree[v]]
-    for u in around:
-        if role[v, u] == LINKED:
-            for w in around:
-                if w != u and role[v, w] != CHILD and role[u, w] == APART:
+    relation = graph.relation
+    adjacent = graph.adjacent[v, : graph.degree[v]]
+    for u in adjacent:
+        if relation[v, u] == UNDIRECTED:
+            for w in adjacent:
+                if w != u and relation[v, w] != CHILD and relation[u, w] == NONADJACENT:
                     return False
     return True
 
 
 @light_kernel
-def choose_dag(graph: ClassGraph) -> None:
+def extend_to_dag(graph: ClassGraph) -> None:
     """Direct every edge, as Dor and Tarsi (1992) do. `order` gets parents before children."""
-    role, around, degree, parents, parent_counts, children_left, order, stack = graph
+    relation, adjacent, degree, parents, parent_counts, children_left, order, stack = graph
     left = waiting = len(degree)
     for v in range(left):
-        stack[v], parent_counts[v], children_left[v] = v, UNPLACED, 0
-        for u in around[v, : degree[v]]:
-            children_left[v] += role[v, u] == CHILD
+        stack[v] = v
+        parent_counts[v] = UNPLACED
+        children_left[v] = 0
+        for u in adjacent[v, : degree[v]]:
+            if relation[v, u] == CHILD:
+                children_left[v] += 1
     while waiting:
         waiting -= 1
         sink = stack[waiting]
         if parent_counts[sink] != UNPLACED or children_left[sink] or not can_be_sink(graph, sink):
             continue
         left -= 1
-        order[left], count = sink, 0
-        for u in around[sink, : degree[sink]]:
-            if role[sink, u] != CHILD:
-                children_left[u] -= role[sink, u] == PARENT
-                role[sink, u], role[u, sink] = PARENT, CHILD
+        order[left] = sink
+        count = 0
+        for u in adjacent[sink, : degree[sink]]:
+            if relation[sink, u] != CHILD:
+                if relation[sink, u] == PARENT:
+                    children_left[u] -= 1
+                relation[sink, u], relation[u, sink] = PARENT, CHILD
                 parents[sink, count], stack[waiting] = u, u
-                count, waiting = count + 1, waiting + 1
+                count = count + 1
+                waiting = waiting + 1
         parent_counts[sink] = count
 
 
 @light_kernel
-def complete(graph: ClassGraph) -> None:
+def to_cpdag(graph: ClassGraph) -> None:
     """Choose a DAG, and leave directed only its compelled arcs (Chickering, 1995)."""
-    choose_dag(graph)
-    role, position = graph.role, graph.marks
+    extend_to_dag(graph)
+    relation, position = graph.relation, graph.marks
     for at, v in enumerate(graph.order):
-        position[v], parents = at, graph.parents[v, : graph.parent_counts[v]]
+        position[v] = at
+        parents = graph.parents[v, : graph.parent_counts[v]]
         if len(parents) == 0:
             continue
-        latest, all_compelled = parents[0], False
+        latest = parents[0]
+        all_compelled = False
         for u in parents:
             latest = u if position[u] > position[latest] else latest
         for u in graph.parents[latest, : graph.parent_counts[latest]]:
-            all_compelled |= role[latest, u] == PARENT and role[v, u] == APART
+            all_compelled |= relation[latest, u] == PARENT and relation[v, u] == NONADJACENT
         for u in parents:
-            all_compelled |= u != latest and role[latest, u] == APART
+            all_compelled |= u != latest and relation[latest, u] == NONADJACENT
         for u in parents:
-            if not all_compelled and role[latest, u] != PARENT:
-                role[v, u] = role[u, v] = LINKED
+            if not all_compelled and relation[latest, u] != PARENT:
+                relation[v, u] = relation[u, v] = UNDIRECTED

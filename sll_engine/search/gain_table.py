@@ -19,12 +19,12 @@ FIRST_ROWS = 256
 LARGEST_GAIN = 1 << 62
 UNKNOWN = LARGEST_GAIN + 1
 # A row's fields. SEARCH numbers the last search that met the row, and is negative if that found
-# gaps. In that search, no gain that is left exceeds TOP, and BAR is the least that a move gained
-# while the family could take a parent. MET_BEFORE chains the rows of one look over the moves.
-NEXT, SEARCH, TOP, BAR, MET_BEFORE, CHILD, COUNT, PARENTS = range(8)
+# gaps. In that search, no gain that is left exceeds MAX_GAIN, and THRESHOLD is the least that a
+# move gained while the family could take a parent. PREVIOUS chains the rows of one scan of moves.
+NEXT, SEARCH, MAX_GAIN, THRESHOLD, PREVIOUS, CHILD, COUNT, PARENTS = range(8)
 
 
-class Rows(NamedTuple):
+class GainRows(NamedTuple):
     """A hash table of families, in columns. Row 0 stands for none."""
 
     buckets: Ints  # the first row of each chain; the last entry is the number of rows in use
@@ -33,7 +33,7 @@ class Rows(NamedTuple):
 
 
 @light_kernel
-def find_row(rows: Rows, child: int, parents: Ints) -> int:
+def find_row(rows: GainRows, child: int, parents: Ints) -> int:
     """The row of a family with sorted parents. It is added if new; 0 says that there is no room."""
     buckets, fields, gains = rows
     bucket = child & BUCKETS - 1
@@ -50,13 +50,16 @@ def find_row(rows: Rows, child: int, parents: Ints) -> int:
     row = buckets[BUCKETS]
     if row == len(fields):
         return 0
-    fields[row, NEXT], buckets[bucket], buckets[BUCKETS] = buckets[bucket], row, row + 1
+    fields[row, NEXT] = buckets[bucket]
+    buckets[bucket] = row
+    buckets[BUCKETS] = row + 1
     fields[row, CHILD], fields[row, COUNT], fields[row, SEARCH] = child, len(parents), 0
     for column in range(gains.shape[1]):
         gains[row, column] = UNKNOWN
     gains[row, child] = 0
     for k in range(len(parents)):
-        fields[row, PARENTS + k], gains[row, parents[k]] = parents[k], 0
+        fields[row, PARENTS + k] = parents[k]
+        gains[row, parents[k]] = 0
     return int(row)
 
 
@@ -66,7 +69,7 @@ class GainTable:
         buckets = np.zeros(BUCKETS + 1, np.int64)
         buckets[BUCKETS] = 1
         fields = np.zeros((FIRST_ROWS, PARENTS + max_parents), np.int64)
-        self.rows = Rows(buckets, fields, np.empty((FIRST_ROWS, scorer.size), np.int64))
+        self.rows = GainRows(buckets, fields, np.empty((FIRST_ROWS, scorer.size), np.int64))
 
     @property
     def used(self) -> int:
@@ -76,12 +79,13 @@ class GainTable:
         (buckets, fields, gains), used = self.rows, self.used
         if used + more > len(fields):
             count = 2 * used + more
-            self.rows = Rows(
+            self.rows = GainRows(
                 buckets,
                 np.zeros((count, fields.shape[1]), np.int64),
                 np.empty((count, gains.shape[1]), np.int64),
             )
-            self.rows.fields[:used], self.rows.gains[:used] = fields[:used], gains[:used]
+            self.rows.fields[:used] = fields[:used]
+            self.rows.gains[:used] = gains[:used]
 
     def fill(self, rows: Iterable[int], columns: Ints, likely: Ints, passing: int = -1) -> None:
         """Close the rows' gaps in `columns`, and with them those in `likely` ones.
@@ -96,6 +100,6 @@ class GainTable:
             wanted = columns if passing in (child, *parents[:count]) else both
             gaps = wanted[gains[wanted] == UNKNOWN]
             found = self._scorer.addition_gains(child, frozenset(parents[:count]), gaps.tolist())
-            if min(found, default=0) < -LARGEST_GAIN:  # BIC's charge for a huge table
+            if min(found, default=0) < -LARGEST_GAIN:  # BIC's penalty for a huge table
                 found = [max(gain, -LARGEST_GAIN) for gain in found]
             gains[gaps] = found

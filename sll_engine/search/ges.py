@@ -18,9 +18,9 @@ from sll_engine.graphs.pdag import Dag, equivalence_class
 from sll_engine.progress import Progress
 from sll_engine.runtime.kernels import Ints
 from sll_engine.scores.interface import Score
-from sll_engine.search.class_graph import complete, direct
+from sll_engine.search.class_graph import direct, to_cpdag
 from sll_engine.search.constraints import Constraints
-from sll_engine.search.gain_table import BAR, SEARCH, UNKNOWN, GainTable, find_row
+from sll_engine.search.gain_table import SEARCH, THRESHOLD, UNKNOWN, GainTable, find_row
 from sll_engine.search.ges_moves import (
     FINISHED,
     LACKING,
@@ -62,14 +62,15 @@ class GreedySolver:
     ) -> ListedSolution:
         """`upcoming` are the likely next newcomers, which are cheaper to count together."""
         base = nodes - {newcomer}
-        # Searching the base alone pays only if it holds, so that waits for its second call.
+        # Searching the base alone saves time only if it holds, so that waits for its second call.
         if base != self._base:
-            self._base, self._alone = base, None
+            self._base = base
+            self._alone = None
             if self._table.used * self._scorer.size > MOST_KEPT_GAINS:
                 self._table = GainTable(self._scorer, self._constraints.max_parents, self._progress)
         elif not any(newcomer in arc for arc in self._constraints.required):
             alone = self._alone = self._alone or self._search_alone(base, upcoming)
-            if not self._disturbs(alone, newcomer, upcoming):
+            if not self._could_change(alone, newcomer, upcoming):
                 units = alone.units + self._local_score(newcomer, frozenset())
                 listed, masks = [*alone.solution.nodes, newcomer], [*alone.solution.parents, 0]
                 return ListedSolution(listed, masks, self._scorer.nats(units), exact=False)
@@ -81,7 +82,7 @@ class GreedySolver:
         search = new_search(np.array(columns, np.int64), known.max_parents, next(self._numbers))
         for parent, child in known.required:
             direct(search.graph, columns.index(parent), columns.index(child))
-        complete(search.graph)
+        to_cpdag(search.graph)
         dag = _member(search) if known.has_knowledge else None
         while search.counters[PHASE] != FINISHED:
             self._progress.check()
@@ -115,20 +116,20 @@ class GreedySolver:
     def _search_alone(self, base: frozenset[int], upcoming: Iterable[int]) -> _BaseAlone:
         solution, units = self._listed(self.search(base, upcoming))
         table = self._table
-        searches, bars = table.rows.fields[: table.used, [SEARCH, BAR]].T
-        rows = np.flatnonzero((searches == searches.max()) & (bars != UNKNOWN))
-        rivals = dict(zip(rows.tolist(), np.maximum(bars[rows], 1).tolist(), strict=True))
+        searches, thresholds = table.rows.fields[: table.used, [SEARCH, THRESHOLD]].T
+        rows = np.flatnonzero((searches == searches.max()) & (thresholds != UNKNOWN))
+        families = dict(zip(rows.tolist(), np.maximum(thresholds[rows], 1).tolist(), strict=True))
         table.make_room(len(base))
         # y -> newcomer is always open, and gains the same as newcomer -> y with no other parent.
-        rivals |= {find_row(table.rows, y, _NOTHING): 1 for y in base}
-        return _BaseAlone(solution, units, np.array([*rivals]), np.array([*rivals.values()]))
+        families |= {find_row(table.rows, y, _NOTHING): 1 for y in base}
+        return _BaseAlone(solution, units, np.array([*families]), np.array([*families.values()]))
 
-    def _disturbs(self, alone: _BaseAlone, newcomer: int, upcoming: Iterable[int]) -> bool:
+    def _could_change(self, alone: _BaseAlone, newcomer: int, upcoming: Iterable[int]) -> bool:
         """Whether an edge to the newcomer could ever gain as much as the move that was taken."""
         gains = self._table.rows.gains[:, newcomer]
-        if len(gaps := alone.rivals[gains[alone.rivals] == UNKNOWN]):
+        if len(gaps := alone.families[gains[alone.families] == UNKNOWN]):
             self._table.fill(gaps.tolist(), np.array([newcomer]), _next_few(upcoming))
-        return bool((gains[alone.rivals] >= alone.bars).any())
+        return bool((gains[alone.families] >= alone.thresholds).any())
 
     def _listed(self, dag: Dag) -> tuple[ListedSolution, int]:
         bit = {v: 1 << k for k, v in enumerate(dag)}
@@ -138,12 +139,12 @@ class GreedySolver:
 
 
 class _BaseAlone(NamedTuple):
-    """The search on a base, which stands for any newcomer that gains less than every bar."""
+    """The search on a base. It stands for any newcomer that gains less than every threshold."""
 
     solution: ListedSolution
     units: int
-    rivals: Ints  # the rows of the families that a newcomer could have joined
-    bars: Ints
+    families: Ints  # the rows of the families that a newcomer could have joined
+    thresholds: Ints
 
 
 def _next_few(upcoming: Iterable[int]) -> Ints:
@@ -152,10 +153,8 @@ def _next_few(upcoming: Iterable[int]) -> Ints:
 
 def _member(search: Search) -> Dag:
     graph = search.graph
-    parents, counts = (
-        search.columns.take(graph.parents, mode="clip").tolist(),
-        graph.parent_counts.tolist(),
-    )
+    parents = search.columns.take(graph.parents, mode="clip").tolist()
+    counts = graph.parent_counts.tolist()
     return {v: frozenset(own[:n]) for v, own, n in zip(search.columns.tolist(), parents, counts)}
 
 

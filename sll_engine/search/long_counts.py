@@ -15,7 +15,7 @@ from sll_engine.runtime.kernels import Ints, kernel
 from sll_engine.runtime.threads import own_share
 from sll_engine.scores.interface import Score
 from sll_engine.search.look_ahead import LONG_COUNT, Queue, batch_end
-from sll_engine.search.parent_sets import Base, moved
+from sll_engine.search.parent_sets import Base, permuted_mask
 
 # A wide batch costs less for each newcomer, but each change of base counts a part of it again.
 FEWEST_LANES, MOST_LANES = 32, 256
@@ -37,7 +37,8 @@ class LongCounter:
     def __init__(self, scorer: Score, threads: int, progress: Progress) -> None:
         self._scorer, self._threads, self._progress = scorer, threads, progress
         self._last: _Count | None = None
-        self._lanes, self._changes = FEWEST_LANES, 0
+        self._lanes = FEWEST_LANES
+        self._changes = 0
 
     def count(self, base: Base, queue: Queue) -> Ints:
         """`Score.subset_scores` for the first few of the queue's newcomers."""
@@ -50,12 +51,15 @@ class LongCounter:
             self._lanes = min(2 * self._lanes, MOST_LANES)
         elif self._changes > MANY_CHANGES:
             self._lanes = max(self._lanes // 2, FEWEST_LANES)
-        lanes, self._changes = min(self._lanes, MOST_CELLS // self._scorer.rows), 0
+        lanes = min(self._lanes, MOST_CELLS // self._scorer.rows)
+        self._changes = 0
         batch = queue.newcomers[: batch_end(queue, 0, self._scorer.widths, lanes)]
         return batch.tolist(), self._scores(base.columns, base.subsets, batch)
 
     def _from_last(self, base: Base, queue: Queue) -> tuple[list[int], Ints] | None:
-        last, columns, subsets = self._last, base.columns.tolist(), base.subsets
+        last = self._last
+        columns = base.columns.tolist()
+        subsets = base.subsets
         if last is None or queue.to_absorb or len(subsets) < FEWEST_REUSED:
             return None
         first = queue.newcomers.item(0)
@@ -72,7 +76,8 @@ class LongCounter:
         place = {v: k for k, v in enumerate(columns)}
         known = [(last.columns, last.subsets, last.scores[:, answered:])]
         if new:
-            order, holding = [*new, *(v for v in columns if v != new[0])], subsets[subsets & 1 == 1]
+            order = [*new, *(v for v in columns if v != new[0])]
+            holding = subsets[subsets & 1 == 1]
             known.append((order, holding, self._scores(np.array(order), holding, np.array(batch))))
         scores = np.empty((len(subsets), len(batch)), np.int64)
         for order, masks, values in known:
@@ -88,11 +93,12 @@ class LongCounter:
 
 @kernel
 def copy_scores(masks: Ints, positions: Ints, values: Ints, base: Base, out: Ints) -> None:
-    """Put in the base's order the rows of `values` whose subsets, once moved, lie within it."""
+    """Put in the base's order the rows of `values` whose subsets lie within it."""
     row_of = np.empty(1 << len(base.columns), np.uint32)
     for row, mask in enumerate(base.subsets):
         row_of[mask] = row
     for row, mask in enumerate(masks):
-        within = moved(mask, positions)
-        for k in range(out.shape[1] if within < len(row_of) else 0):
-            out[row_of[within], k] = values[row, k]
+        within = permuted_mask(mask, positions)
+        if within < len(row_of):
+            for k in range(out.shape[1]):
+                out[row_of[within], k] = values[row, k]

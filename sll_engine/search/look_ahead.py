@@ -22,10 +22,10 @@ from sll_engine.search.parent_sets import (
     Base,
     Families,
     dag_score,
-    find_hopes,
     list_families,
     list_newcomer_families,
-    moved,
+    permuted_mask,
+    screen_candidates,
     solve,
 )
 
@@ -60,13 +60,17 @@ class Queue(NamedTuple):
 def rules_among(known: RuleTable, columns: Ints) -> Ints:
     """Each column's BANNED and REQUIRED parents, as masks of positions."""
     rules = np.zeros((len(columns), 2), np.int64)
-    for child in range(len(columns) if len(known.rules) else 0):
+    if len(known.rules) == 0:
+        return rules
+    for child in range(len(columns)):
         for parent in range(len(columns)):
             if max(columns[parent], columns[child]) < len(known.row_of):
                 u, v = known.row_of[columns[parent]], known.row_of[columns[child]]
                 rule = known.rules[u, v] if min(u, v) >= 0 else 0
-                rules[child, BANNED] |= (rule == IS_BANNED) << parent
-                rules[child, REQUIRED] |= (rule == IS_REQUIRED) << parent
+                if rule == IS_BANNED:
+                    rules[child, BANNED] |= 1 << parent
+                elif rule == IS_REQUIRED:
+                    rules[child, REQUIRED] |= 1 << parent
     return rules
 
 
@@ -78,12 +82,15 @@ def next_base(base: Base, columns: Ints, keep: int, joined: Ints, widths: Ints) 
     already.
     """
     # Variables with many states go first: they are then in the fewest of the lattice's tables.
-    positions, size = np.empty(bit_count(keep), np.int64), 0
+    positions = np.empty(bit_count(keep), np.int64)
+    size = 0
     for position in range(len(columns)):
         if keep >> position & 1:
-            to, size = size, size + 1
+            to = size
+            size = size + 1
             while to and widths[columns[positions[to - 1]]] < widths[columns[position]]:
-                positions[to], to = positions[to - 1], to - 1
+                positions[to] = positions[to - 1]
+                to = to - 1
             positions[to] = position
     kept = np.empty(size, np.int64)
     for to in range(size):
@@ -94,10 +101,10 @@ def next_base(base: Base, columns: Ints, keep: int, joined: Ints, widths: Ints) 
         with_newcomer[base.subsets[row]] = joined[row]
     set_scores = np.empty(1 << size, np.int64)
     for mask in subset_masks(size, base.max_parents + 1):
-        old = moved(mask, positions)
+        old = permuted_mask(mask, positions)
         set_scores[mask] = with_newcomer[old ^ newcomer] if old & newcomer else base.set_scores[old]
     subsets = subset_masks(size, base.max_parents)
-    return Base(kept, subsets, set_scores, base.max_parents, base.arc_charge)
+    return Base(kept, subsets, set_scores, base.max_parents, base.arc_penalty)
 
 
 @light_kernel
@@ -112,18 +119,31 @@ def batch_end(queue: Queue, at: int, widths: Ints, lanes: int) -> int:
 
 
 @light_kernel
-def rows_to_try(hopes: Ints, bit: int, rules: Ints, out: Ints) -> int:
-    """One newcomer's rows among the `hopes`. With a required arc, a worse family may be needed."""
+def rows_to_try(screened: Ints, bit: int, rules: Ints, out: Ints) -> int:
+    """One newcomer's rows among those `screened`; or all, since a required arc may need any."""
     for node in range(len(rules)):
         if rules[node, REQUIRED]:
             for at in range(len(out)):
                 out[at] = len(out) - 1 - at
             return len(out)
     count = 0
-    for at in range(len(hopes)):
-        out[count] = hopes[at, 0]
-        count += hopes[at, 1] >> bit & 1
+    for at in range(len(screened)):
+        out[count] = screened[at, 0]
+        count += screened[at, 1] >> bit & 1
     return count
+
+
+@light_kernel
+def positions_in_base(base: Base, queue: Queue) -> tuple[int, int]:
+    """The target's position, and the mask of the fixed nodes."""
+    target, fixed = 0, 0
+    for node in range(len(base.columns)):
+        if base.columns[node] == queue.target:
+            target = node
+        for column in queue.fixed:
+            if base.columns[node] == column:
+                fixed |= 1 << node
+    return target, fixed
 
 
 @kernel
@@ -137,14 +157,13 @@ def answer_batch(
     answers: Ints,
 ) -> tuple[int, int]:
     """Answer calls until the base changes. Return how many, and the mask of the nodes that stay."""
-    size, rows = len(base.columns), len(base.subsets)
+    size = len(base.columns)
+    rows = len(base.subsets)
     width = (answers.shape[1] - FIELDS) // 2
-    target, fixed, keep = 0, 0, 0
-    for node in range(size):
-        target = node if base.columns[node] == queue.target else target
-        for column in queue.fixed:
-            fixed |= (base.columns[node] == column) << node
-    tried, kept = np.empty(rows, np.int64), np.empty((rows * (size + 1), 3), np.int64)
+    target, fixed = positions_in_base(base, queue)
+    keep = 0
+    tried = np.empty(rows, np.int64)
+    kept = np.empty((rows * (size + 1), 3), np.int64)
     alone = -1  # an earlier newcomer that had no family but the empty one
     for k in range(len(batch)):
         columns = answers[k, FIELDS : FIELDS + size + 1]
@@ -154,9 +173,9 @@ def answer_batch(
         columns[size] = batch[k]
         rules = rules_among(known, columns)
         if k % SCREENED == 0:
-            hopes = find_hopes(base, families, joined, k, min(k + SCREENED, len(batch)))
-        hopeful = tried[: rows_to_try(hopes, k % SCREENED, rules, tried)]
-        count = list_newcomer_families(base, families, joined[:, k], hopeful, rules, kept)
+            screened = screen_candidates(base, families, joined, k, min(k + SCREENED, len(batch)))
+        rows_left = tried[: rows_to_try(screened, k % SCREENED, rules, tried)]
+        count = list_newcomer_families(base, families, joined[:, k], rows_left, rules, kept)
         is_alone = count == 1 and kept[0, MASK] == 0
         if is_alone and alone >= 0:
             for node in range(size + 1):
@@ -164,10 +183,12 @@ def answer_batch(
         else:
             solve(columns, families.kept, kept[:count], rules, parents)
             alone = k if is_alone else alone
-        neighbors, partners = parents[target], 0
+        neighbors = parents[target]
+        partners = 0
         for child in range(size + 1):
             if parents[child] >> target & 1:
-                neighbors, partners = neighbors | 1 << child, partners | parents[child]
+                neighbors = neighbors | 1 << child
+                partners = partners | parents[child]
         answers[k, SIZE], answers[k, NEIGHBORS] = size + 1, neighbors
         answers[k, DIFFERS] = (
             k == 0 or neighbors != answers[k - 1, NEIGHBORS] or neighbors >> size != 0
@@ -181,7 +202,7 @@ def answer_batch(
 
 @kernel
 def look_ahead(
-    bench: Any,
+    scratch: Any,
     base: Base,
     families: Families,
     known: RuleTable,
@@ -195,12 +216,14 @@ def look_ahead(
     as `Score.subset_scores` makes it, for the first newcomers. The `families` are the base's, or
     empty until a call needs them.
     """
-    widths, newcomers = bench.widths, queue.newcomers
+    widths, newcomers = scratch.widths, queue.newcomers
     at = int64(0)
     while at < len(newcomers) and len(base.columns) <= queue.largest_base:
-        size, rows = len(base.columns), len(base.subsets)
-        prepared, cells = prepare_base(bench, base.columns)
-        lanes, keep = FIRST_LANES, (1 << size) - 1
+        size = len(base.columns)
+        rows = len(base.subsets)
+        prepared, cells = prepare_base(scratch, base.columns)
+        lanes = FIRST_LANES
+        keep = (1 << size) - 1
         while at < len(newcomers) and keep == (1 << size) - 1:
             joined = given
             if at > 0 or given.shape[1] == 0:
@@ -209,17 +232,20 @@ def look_ahead(
                     return at, base, families
                 end = batch_end(queue, at, widths, min(lanes, BATCH_COUNTS // cells))
                 joined = np.empty((rows, end - at), np.int64)
-                score_joined(bench, prepared, newcomers[at:end], base.subsets, joined)
-            if bench.stop[0]:
+                score_joined(scratch, prepared, newcomers[at:end], base.subsets, joined)
+            if scratch.stop[0]:
                 return at, base, families
             if at < queue.to_absorb:
-                done, keep = 1, (2 << size) - 1
+                done = 1
+                keep = (2 << size) - 1
             else:
                 if len(families.kept) == 0:
                     families = list_families(base, rules_among(known, base.columns))
-                batch, free = newcomers[at : at + joined.shape[1]], answers[at:]
+                batch = newcomers[at : at + joined.shape[1]]
+                free = answers[at:]
                 done, keep = answer_batch(base, families, known, queue, batch, joined, free)
-            at, lanes = at + done, min(2 * lanes, MOST_LANES)
+            at = at + done
+            lanes = min(2 * lanes, MOST_LANES)
             if keep != (1 << size) - 1:
                 columns = np.empty(size + 1, np.int64)
                 for node in range(size):

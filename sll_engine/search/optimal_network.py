@@ -141,16 +141,17 @@ class Solver:
 
     def _advance(self, queue: ahead.Queue, given: Ints, answers: Ints) -> int:
         known = self._problem.constraints.table
-        with self._problem.scorer.workbench(self._progress) as bench:
+        with self._problem.scorer.scratch(self._progress) as scratch:
             done, self._base, self._families = ahead.look_ahead(
-                bench, self._base, self._families, known, queue, given, answers
+                scratch, self._base, self._families, known, queue, given, answers
             )
         self._progress.check()
         return done
 
     def _narrow_base(self, wanted: frozenset[int]) -> list[int]:
         """Drop from the base what is not wanted, and return what it lacks."""
-        base, columns = self._base, self._base.columns.tolist()
+        base = self._base
+        columns = self._base.columns.tolist()
         if not wanted.issuperset(columns):
             keep = sum(1 << j for j, v in enumerate(columns) if v in wanted)
             widths = self._problem.scorer.widths
@@ -162,7 +163,7 @@ class Solver:
         scorer = self._problem.scorer
         set_scores = np.array([scorer.set_score(frozenset())], np.int64)
         max_parents = self._problem.constraints.max_parents
-        return Base(_NOTHING, np.zeros(1, np.int64), set_scores, max_parents, scorer.arc_charge)
+        return Base(_NOTHING, np.zeros(1, np.int64), set_scores, max_parents, scorer.arc_penalty)
 
     def _report(self, answered: int) -> None:
         left = min(self._reported, len(self._upcoming) + 1 - answered)
@@ -228,12 +229,14 @@ class _Ready(NamedTuple):
 def _read_answers(rows: Ints, target: int, units_per_nat: float) -> _Ready:
     # Long stretches of calls have the same base, and leave the target the same neighbors.
     starts = rows[:, ahead.DIFFERS].nonzero()[0]
-    firsts, stretches = rows[starts].tolist(), []
+    firsts = rows[starts].tolist()
+    stretches = []
     for first, (start, stop) in zip(firsts, pairwise([*starts.tolist(), len(rows)]), strict=True):
         columns = first[ahead.FIELDS : ahead.FIELDS + first[ahead.SIZE]]
         neighbors = frozenset(members(first[ahead.NEIGHBORS], columns))
         stretches += [(frozenset(columns[:-1]), neighbors)] * (stop - start)
-    width, used = (rows.shape[1] - ahead.FIELDS) // 2, max(first[ahead.SIZE] for first in firsts)
+    width = (rows.shape[1] - ahead.FIELDS) // 2
+    used = max(first[ahead.SIZE] for first in firsts)
     nodes = rows[:, ahead.FIELDS : ahead.FIELDS + used].copy()
     parents = rows[:, ahead.FIELDS + width : ahead.FIELDS + width + used].copy()
     sheet = _Sheet(target, nodes, parents, rows[:, ahead.SCORE] / units_per_nat)

@@ -37,7 +37,7 @@ class Base(NamedTuple):
     subsets: Ints  # those that may be parent sets, each before its own subsets
     set_scores: Ints  # by mask, for up to max_parents + 1 members
     max_parents: int
-    arc_charge: int
+    arc_penalty: int
 
 
 class Families(NamedTuple):
@@ -55,8 +55,8 @@ NO_FAMILIES = Families(
 
 
 @kernel
-def family_score(family: int, parents: int, charge: int) -> int:
-    return WORST_FAMILY if family < TOO_LARGE else max(family - parents - charge, WORST_FAMILY)
+def family_score(family: int, parents: int, penalty: int) -> int:
+    return WORST_FAMILY if family < TOO_LARGE else max(family - parents - penalty, WORST_FAMILY)
 
 
 @light_kernel
@@ -67,7 +67,9 @@ def allows(rules: Ints, node: int, parents: int) -> bool:
 @kernel
 def list_families(base: Base, rules: Ints) -> Families:
     """`rules[node]` holds its BANNED and REQUIRED parents."""
-    size, subsets, set_scores = len(base.columns), base.subsets, base.set_scores
+    size = len(base.columns)
+    subsets = base.subsets
+    set_scores = base.set_scores
     row_of = np.empty(1 << size, np.uint32)
     best = np.empty((len(subsets), size), np.int64)
     smaller = np.empty((len(subsets), base.max_parents), np.uint32)
@@ -75,7 +77,8 @@ def list_families(base: Base, rules: Ints) -> Families:
     kept = np.empty((len(subsets) * size, 3), np.int64)
     count = 0
     for row in range(len(subsets) - 1, -1, -1):
-        mask, here = subsets[row], unsigned(row)
+        mask = subsets[row]
+        here = unsigned(row)
         row_of[mask] = row
         for node in range(size):
             best[here, node] = NO_SCORE
@@ -86,11 +89,11 @@ def list_families(base: Base, rules: Ints) -> Families:
             for node in range(size):
                 best[here, node] = max(best[here, node], best[below, node])
             rest &= rest - 1
-        charge = bit_count(mask) * base.arc_charge
+        penalty = bit_count(mask) * base.arc_penalty
         for node in range(size):
             if mask >> node & 1 or not allows(rules, node, mask):
                 continue
-            score = family_score(set_scores[mask | 1 << node], set_scores[mask], charge)
+            score = family_score(set_scores[mask | 1 << node], set_scores[mask], penalty)
             if score > best[here, node]:
                 best[here, node] = score
                 kept[count, NODE], kept[count, MASK], kept[count, SCORE] = node, mask, score
@@ -103,48 +106,56 @@ def beats_its_subsets(
     base: Base, row_of: Indexes, joined: Ints, node: int, others: int, rules: Ints, score: int
 ) -> bool:
     """Whether the node's parents, `others` and the newcomer if that is not the node, beat fewer."""
-    fewer, required = others, rules[node, REQUIRED] & others
+    fewer = others
+    required = rules[node, REQUIRED] & others
     while fewer:
         fewer = fewer - 1 & others
         if required & ~fewer == 0:
-            charge, with_newcomer = bit_count(fewer) * base.arc_charge, joined[row_of[fewer]]
+            penalty = bit_count(fewer) * base.arc_penalty
+            with_newcomer = joined[row_of[fewer]]
             if node == len(base.columns):
-                rival = family_score(with_newcomer, base.set_scores[fewer], charge)
+                subset_score = family_score(with_newcomer, base.set_scores[fewer], penalty)
             else:
                 family = joined[row_of[fewer | 1 << node]]
-                rival = family_score(family, with_newcomer, charge + base.arc_charge)
-            if rival >= score:
+                subset_score = family_score(family, with_newcomer, penalty + base.arc_penalty)
+            if subset_score >= score:
                 return False
     return True
 
 
 @kernel
-def find_hopes(base: Base, families: Families, joined: Ints, first: int, stop: int) -> Ints:
+def screen_candidates(base: Base, families: Families, joined: Ints, first: int, stop: int) -> Ints:
     """Where up to 63 newcomers, the columns of `joined` from `first`, may add a family.
 
     Each row is a subset's position and a bit for each such newcomer, and subsets follow their own.
     Nearly all are ruled out here, by loops that take several newcomers at once.
     """
-    subsets, empty = base.subsets, len(base.subsets) - 1
-    hopes, bars = np.empty((len(subsets), 2), np.int64), np.empty(stop - first, np.int64)
-    start, count = unsigned(first), 0
+    subsets = base.subsets
+    empty = len(base.subsets) - 1
+    screened = np.empty((len(subsets), 2), np.int64)
+    thresholds = np.empty(stop - first, np.int64)
+    start = unsigned(first)
+    count = 0
     for row in range(empty, -1, -1):
-        mask, here = subsets[row], unsigned(row)
-        charge = bit_count(mask) * base.arc_charge
+        mask = subsets[row]
+        here = unsigned(row)
+        penalty = bit_count(mask) * base.arc_penalty
         # As the newcomer's parents, the subset must beat none; a tie lets the empty one through.
-        bar = base.set_scores[unsigned(mask)] - base.set_scores[0] + charge - 1
-        for k in range(len(bars)):
-            bars[k] = joined[unsigned(empty), start + unsigned(k)] + bar
+        margin = base.set_scores[unsigned(mask)] - base.set_scores[0] + penalty - 1
+        for k in range(len(thresholds)):
+            thresholds[k] = joined[unsigned(empty), start + unsigned(k)] + margin
         for member in range(bit_count(mask)):
-            below, bar = families.smaller[here, member], families.to_beat[here, member] + charge
-            for k in range(len(bars)):
-                bars[k] = min(bars[k], joined[below, start + unsigned(k)] + bar)
-        hopeful = 0
-        for k in range(len(bars)):
-            hopeful |= int64(joined[here, start + unsigned(k)] > bars[k]) << k
-        hopes[count, 0], hopes[count, 1] = row, hopeful
-        count += hopeful != 0
-    return hopes[:count]
+            below = families.smaller[here, member]
+            margin = families.to_beat[here, member] + penalty
+            for k in range(len(thresholds)):
+                thresholds[k] = min(thresholds[k], joined[below, start + unsigned(k)] + margin)
+        passed = 0
+        for k in range(len(thresholds)):
+            passed |= int64(joined[here, start + unsigned(k)] > thresholds[k]) << k
+        screened[count, 0], screened[count, 1] = row, passed
+        if passed:
+            count += 1
+    return screened[:count]
 
 
 @light_kernel
@@ -156,27 +167,32 @@ def list_newcomer_families(
     `joined[row]` scores a subset with the newcomer, whose position follows the base's. Only the
     `rows` given are tried.
     """
-    size, subsets, set_scores = len(base.columns), base.subsets, base.set_scores
+    size = len(base.columns)
+    subsets = base.subsets
+    set_scores = base.set_scores
     row_of, smaller, to_beat, _ = families
-    newcomer, count, needy = 1 << size, 0, 0
+    newcomer = 1 << size
+    count = 0
+    requiring = 0
     for node in range(size):
-        needy |= (rules[node, REQUIRED] >> size) << node
+        requiring |= (rules[node, REQUIRED] >> size) << node
     for row in rows:
         mask = rest = subsets[row]
-        charge = bit_count(mask) * base.arc_charge
+        penalty = bit_count(mask) * base.arc_penalty
         # Each member in turn is the child, and the newcomer takes its place among the parents.
         for member in range(bit_count(mask)):
             bit = rest & -rest
             rest ^= bit
-            score = family_score(joined[row], joined[smaller[row, member]], charge)
-            if score > to_beat[row, member] or needy & bit:
-                node, parents = lowest_bit(bit), mask ^ bit | newcomer
+            score = family_score(joined[row], joined[smaller[row, member]], penalty)
+            if score > to_beat[row, member] or requiring & bit:
+                node = lowest_bit(bit)
+                parents = mask ^ bit | newcomer
                 if allows(rules, node, parents) and beats_its_subsets(
                     base, row_of, joined, node, mask ^ bit, rules, score
                 ):
                     kept[count, NODE], kept[count, MASK], kept[count, SCORE] = node, parents, score
                     count += 1
-        score = family_score(joined[row], set_scores[unsigned(mask)], charge)
+        score = family_score(joined[row], set_scores[unsigned(mask)], penalty)
         if allows(rules, size, mask) and beats_its_subsets(
             base, row_of, joined, size, mask, rules, score
         ):
@@ -186,7 +202,7 @@ def list_newcomer_families(
 
 
 @light_kernel
-def moved(mask: int, positions: Ints) -> int:
+def permuted_mask(mask: int, positions: Ints) -> int:
     result = 0
     while mask:
         result |= 1 << positions[lowest_bit(mask)]
@@ -201,17 +217,20 @@ def solve(columns: Ints, old: Ints, new: Ints, rules: Ints, parents: Ints) -> No
     The search sees the nodes in column order, so that its ties depend on the set of nodes alone.
     """
     size = len(columns)
-    rank, position = np.zeros(size, np.int64), np.empty(size, np.int64)
+    rank = np.zeros(size, np.int64)
+    position = np.empty(size, np.int64)
     for node in range(size):
         for other in range(size):
             rank[node] += columns[other] < columns[node]
         position[rank[node]] = node
     starts = np.zeros(size + 2, np.int64)
-    masks, scores = np.empty(len(old) + len(new), np.int64), np.empty(len(old) + len(new), np.int64)
+    masks = np.empty(len(old) + len(new), np.int64)
+    scores = np.empty(len(old) + len(new), np.int64)
     for kept in (old, new):
         for entry in range(len(kept)):
             node = kept[entry, NODE]
-            starts[rank[node] + 2] += rules[node, REQUIRED] & ~kept[entry, MASK] == 0
+            if rules[node, REQUIRED] & ~kept[entry, MASK] == 0:
+                starts[rank[node] + 2] += 1
     for node in range(size):
         starts[node + 2] += starts[node + 1]
     for kept in (old, new):
@@ -219,17 +238,19 @@ def solve(columns: Ints, old: Ints, new: Ints, rules: Ints, parents: Ints) -> No
             node = kept[entry, NODE]
             if rules[node, REQUIRED] & ~kept[entry, MASK] == 0:
                 to = starts[rank[node] + 1]
-                masks[to], scores[to] = moved(kept[entry, MASK], rank), kept[entry, SCORE]
+                masks[to] = permuted_mask(kept[entry, MASK], rank)
+                scores[to] = kept[entry, SCORE]
                 starts[rank[node] + 1] += 1
     ranked = np.empty(size, np.int64)
     best_parents(ParentSets(starts[: size + 1], masks, scores), ranked)
     for node in range(size):
-        parents[node] = moved(ranked[rank[node]], position)
+        parents[node] = permuted_mask(ranked[rank[node]], position)
 
 
 @light_kernel
 def dag_score(base: Base, row_of: Indexes, joined: Ints, parents: Ints) -> int:
-    newcomer, total = 1 << len(base.columns), 0
+    newcomer = 1 << len(base.columns)
+    total = 0
     for node in range(len(parents)):
         for sign, mask in ((1, parents[node] | 1 << node), (-1, parents[node])):
             score = joined[row_of[mask ^ newcomer]] if mask & newcomer else base.set_scores[mask]

@@ -30,7 +30,8 @@ class Solution:
 
     def spouses(self, node: int) -> dict[int, frozenset[int]]:
         """Each node that shares a child with `node` but no edge, and those children."""
-        nodes, neighbors = self.nodes, self.neighbors(node)
+        nodes = self.nodes
+        neighbors = self.neighbors(node)
         bit = 1 << nodes.index(node)
         shared: dict[int, frozenset[int]] = {}
         for child, mask in zip(nodes, self.parents, strict=True):

@@ -15,10 +15,11 @@ from sll_engine.search.constraints import Constraints
 
 TABU_LENGTH = 100
 IDLE_STEPS = 15
+ANY_VERSION = -1  # for a move that does not depend on the parent's own family
 
 Kind = Literal["add", "remove", "reverse"]
 # (minus the gain, child, parent, kind, versions of the child's and the parent's families)
-_Offer = tuple[int, int, int, Kind, int, int]
+_Move = tuple[int, int, int, Kind, int, int]
 
 
 @dataclass(frozen=True)
@@ -51,15 +52,17 @@ def tabu_search(
     walk = _Walk(scorer, skeleton, constraints, progress, start)
     start_score = score = sum(scorer.local_score(v, parents) for v, parents in start.items())
     moves: list[tuple[Kind, int, int, int]] = []
-    height = best_height = kept = 0
+    total_gain = best_gain = kept = 0
     best = start
     while len(moves) - kept < IDLE_STEPS and (step := walk.step()) is not None:
         kind, parent, child, gain = step
-        height += gain
-        score += gain + {"add": 1, "remove": -1, "reverse": 0}[kind] * scorer.arc_charge
+        total_gain += gain
+        score += gain + {"add": 1, "remove": -1, "reverse": 0}[kind] * scorer.arc_penalty
         moves.append((kind, parent, child, score))
-        if height > best_height:
-            best, best_height, kept = dict(walk.dag), height, len(moves)
+        if total_gain > best_gain:
+            best = dict(walk.dag)
+            best_gain = total_gain
+            kept = len(moves)
     return Climb(best, start_score, moves, kept)
 
 
@@ -82,7 +85,7 @@ class _Walk:
         }
         self._version = dict.fromkeys(start, 0)
         self._addition_gains: dict[int, dict[int, int]] = {}
-        self._offers: list[_Offer] = []
+        self._moves: list[_Move] = []
         self._ancestors: dict[int, int] = {}
         self._find_ancestors()
         # A DAG is identified by the arcs in which it differs from the start, one bit for each.
@@ -92,20 +95,20 @@ class _Walk:
 
     def step(self) -> tuple[Kind, int, int, int] | None:
         passed_over = []
-        while self._offers:
-            loss, child, parent, kind, *versions = offer = heapq.heappop(self._offers)
-            if versions[0] != self._version[child] or versions[1] not in (
-                -1,
-                self._version[parent],
-            ):
+        while self._moves:
+            move = heapq.heappop(self._moves)
+            loss, child, parent, kind, child_version, parent_version = move
+            if child_version != self._version[child]:
+                continue
+            if parent_version not in (ANY_VERSION, self._version[parent]):
                 continue
             if self._closes_cycle(kind, parent, child) or (
                 (identity := self._identity_after(kind, parent, child)) in self._recent
             ):
-                passed_over.append(offer)
+                passed_over.append(move)
                 continue
-            for offer in passed_over:
-                heapq.heappush(self._offers, offer)
+            for move in passed_over:
+                heapq.heappush(self._moves, move)
             self._recent.append(identity)
             self._apply(kind, parent, child)
             return kind, parent, child, -loss
@@ -116,7 +119,8 @@ class _Walk:
         if kind == "reverse":
             self.dag[parent] |= {child}
         if kind == "add":
-            gained, bit = self._ancestors[parent] | 1 << parent, 1 << child
+            gained = self._ancestors[parent] | 1 << parent
+            bit = 1 << child
             for v, ancestors in self._ancestors.items():
                 if v == child or ancestors & bit:
                     self._ancestors[v] = ancestors | gained
@@ -135,24 +139,32 @@ class _Walk:
             self._addition_gains[v] = dict(zip(others, gains, strict=True))
         for v in changed:
             for u, gain in self._addition_gains[v].items():
-                heapq.heappush(self._offers, (-gain, v, u, "add", version[v], -1))
+                heapq.heappush(self._moves, (-gain, v, u, "add", version[v], ANY_VERSION))
                 if v in self.dag[u] and u not in changed:
-                    self._offer_reversal(v, u)
+                    self._push_reversal(v, u)
             for u in self.dag[v]:
                 if (u, v) not in self._constraints.required:
-                    offer: _Offer = (-self._removal_gain(u, v), v, u, "remove", version[v], -1)
-                    heapq.heappush(self._offers, offer)
-                    self._offer_reversal(u, v)
+                    move: _Move = (
+                        -self._removal_gain(u, v),
+                        v,
+                        u,
+                        "remove",
+                        version[v],
+                        ANY_VERSION,
+                    )
+                    heapq.heappush(self._moves, move)
+                    self._push_reversal(u, v)
 
-    def _offer_reversal(self, parent: int, child: int) -> None:
+    def _push_reversal(self, parent: int, child: int) -> None:
         if child in self._addition_gains[parent]:
             gain = self._removal_gain(parent, child) + self._addition_gains[parent][child]
             versions = self._version[child], self._version[parent]
-            heapq.heappush(self._offers, (-gain, child, parent, "reverse", *versions))
+            heapq.heappush(self._moves, (-gain, child, parent, "reverse", *versions))
 
     def _removal_gain(self, parent: int, child: int) -> int:
-        score, parents = self._scorer.local_score, self.dag[child]
-        return score(child, parents - {parent}) - score(child, parents) + self._scorer.arc_charge
+        score = self._scorer.local_score
+        parents = self.dag[child]
+        return score(child, parents - {parent}) - score(child, parents) + self._scorer.arc_penalty
 
     def _closes_cycle(self, kind: Kind, parent: int, child: int) -> bool:
         if kind == "add":

@@ -13,7 +13,7 @@ from sll_engine.scores.counted.terms import HASH_FACTOR, Terms, sum_terms
 LARGEST_KEY = 1 << 46  # times any state count, it still fits 63 bits
 
 
-class Table(NamedTuple):
+class CodedTable(NamedTuple):
     """A Dataset as the kernels take it. Weights are whole multiples of `Terms.weight_unit`."""
 
     codes: NDArray[np.uint16]
@@ -50,12 +50,13 @@ def renumber(keys: Ints, bound: int) -> Indexes:
 
 
 @kernel
-def row_keys(table: Table, columns: Ints) -> tuple[Ints, int]:
+def row_keys(table: CodedTable, columns: Ints) -> tuple[Ints, int]:
     """For each row a key, equal where rows agree on `columns`, and a bound on the keys."""
     keys = np.zeros(table.codes.shape[1], np.int64)
     bound = 1
     for column in columns:
-        states, codes = table.state_counts[column], table.codes[column]
+        states = table.state_counts[column]
+        codes = table.codes[column]
         for row in range(len(keys)):
             keys[row] = keys[row] * states + codes[row]
         bound *= states
@@ -65,10 +66,11 @@ def row_keys(table: Table, columns: Ints) -> tuple[Ints, int]:
 
 
 @kernel
-def score_extensions(table: Table, terms: Terms, columns: Ints, additions: Ints) -> Ints:
+def score_extensions(table: CodedTable, terms: Terms, columns: Ints, additions: Ints) -> Ints:
     """The summed cell terms of `columns` with each one of `additions`."""
     keys, bound = row_keys(table, columns)
-    weights, rows = table.weights, len(keys)
+    weights = table.weights
+    rows = len(keys)
     if bound > rows // 4:
         bound = len(renumber(keys, bound))
     size = 1.0
@@ -76,7 +78,8 @@ def score_extensions(table: Table, terms: Terms, columns: Ints, additions: Ints)
         size *= table.state_counts[column]
     scores = np.empty(len(additions), np.int64)
     for k in range(len(additions)):
-        states, codes = table.state_counts[additions[k]], table.codes[additions[k]]
+        states = table.state_counts[additions[k]]
+        codes = table.codes[additions[k]]
         cells = bound * states
         if cells <= 4 * rows:
             counts = np.zeros(cells, np.int64)

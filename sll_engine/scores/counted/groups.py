@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sll_engine.runtime.kernels import Counts, Indexes, Ints, bit_count, kernel, light_kernel
-from sll_engine.scores.counted.counting import Table, renumber, row_keys
+from sll_engine.scores.counted.counting import CodedTable, renumber, row_keys
 
 MOST_BIT_STATES = 16  # so that a column's bit sets take no more room than its codes
 # Intersecting this many bit sets takes about as long as one pass over the rows.
@@ -35,11 +35,13 @@ class Groups(NamedTuple):
 
 
 @kernel
-def group_rows(table: Table, base: Ints) -> Groups:
+def group_rows(table: CodedTable, base: Ints) -> Groups:
     keys, bound = row_keys(table, base)
     first_rows = renumber(keys, bound)
-    count, size = len(first_rows), len(base)
-    order, spare = first_rows, np.empty(count, np.uint32)
+    count = len(first_rows)
+    size = len(base)
+    order = first_rows
+    spare = np.empty(count, np.uint32)
     state_counts = np.empty(size, np.int64)
     for j in range(size):
         codes = table.codes[base[j]]
@@ -73,12 +75,13 @@ def group_rows(table: Table, base: Ints) -> Groups:
     return Groups(base, of_row, state_counts, states, tails)
 
 
-def state_bits(table: Table) -> StateBits:
+def state_bits(table: CodedTable) -> StateBits:
     has_bits = (table.state_counts <= MOST_BIT_STATES) & (table.weights == 1).all()
     sizes = np.where(has_bits, table.state_counts, 0)
     first = np.where(has_bits, np.cumsum(sizes) - sizes, -1)
     words = np.zeros((sizes.sum(), (len(table.weights) + 63) // 64), np.int64)
-    octets, states = words.view(np.uint8), np.arange(MOST_BIT_STATES, dtype=np.uint16)[:, None]
+    octets = words.view(np.uint8)
+    states = np.arange(MOST_BIT_STATES, dtype=np.uint16)[:, None]
     for codes, start, size in zip(table.codes, first.tolist(), sizes.tolist(), strict=True):
         if size:
             packed = np.packbits(codes == states[:size], axis=1)
@@ -88,9 +91,10 @@ def state_bits(table: Table) -> StateBits:
 
 @light_kernel
 def count_by_rows(
-    table: Table, of_row: Indexes, candidates: Ints, lanes: Ints, width: int, counts: Counts
+    table: CodedTable, of_row: Indexes, candidates: Ints, lanes: Ints, width: int, counts: Counts
 ) -> None:
-    weights, stride = table.weights, np.uint64(width)
+    weights = table.weights
+    stride = np.uint64(width)
     whole = len(candidates) // 4 * 4
     # Four at a time, so that a common cell is not updated twice in a row.
     for k in range(0, whole, 4):
@@ -99,13 +103,15 @@ def count_by_rows(
         for_a, for_b = counts[lanes[k] :], counts[lanes[k + 1] :]
         for_c, for_d = counts[lanes[k + 2] :], counts[lanes[k + 3] :]
         for row in range(len(of_row)):
-            start, weight = of_row[row] * stride, weights[row]
+            start = of_row[row] * stride
+            weight = weights[row]
             for_a[start + a[row]] += weight
             for_b[start + b[row]] += weight
             for_c[start + c[row]] += weight
             for_d[start + d[row]] += weight
     for k in range(whole, len(candidates)):
-        a, for_a = table.codes[candidates[k]], counts[lanes[k] :]
+        a = table.codes[candidates[k]]
+        for_a = counts[lanes[k] :]
         for row in range(len(of_row)):
             for_a[of_row[row] * stride + a[row]] += weights[row]
 
@@ -114,7 +120,8 @@ def count_by_rows(
 def count_by_bits(
     bits: StateBits, groups: Groups, candidates: Ints, lanes: Ints, width: int, counts: Counts
 ) -> None:
-    words, members = bits.words, np.empty(bits.words.shape[1], np.int64)
+    words = bits.words
+    members = np.empty(bits.words.shape[1], np.int64)
     for group in range(groups.states.shape[1]):
         for word in range(len(members)):
             members[word] = -1
@@ -128,7 +135,8 @@ def count_by_bits(
         for k in range(len(candidates)):
             rest = size
             for lane in range(lanes[k], lanes[k + 1] - 1):
-                state, shared = np.uint64(bits.first[candidates[k]] + lane - lanes[k]), 0
+                state = np.uint64(bits.first[candidates[k]] + lane - lanes[k])
+                shared = 0
                 for word in range(words.shape[1]):
                     shared += bit_count(members[word] & words[state, word])
                 counts[group * width + lane] = shared

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from sll_engine.runtime.kernels import Counts, Indexes, Ints, int64, kernel, light_kernel, unsigned
-from sll_engine.scores.counted.terms import LENGTH, START, Terms, recall, term_of
+from sll_engine.scores.counted.terms import LENGTH, START, Terms, memo_slot, term_of
 
 
 class Lanes(NamedTuple):
@@ -26,19 +26,25 @@ class Lanes(NamedTuple):
 @kernel
 def new_lanes(state_counts: Ints, given: Ints, at_once: int) -> Lanes:
     """A row is padded to a multiple of the lanes that are merged `at_once`."""
-    candidates, places = np.empty(len(given), np.int64), np.empty(len(given), np.int64)
-    starts, run_starts = np.zeros(len(given) + 1, np.int64), np.zeros(len(given) + 1, np.int64)
+    candidates = np.empty(len(given), np.int64)
+    places = np.empty(len(given), np.int64)
+    starts = np.zeros(len(given) + 1, np.int64)
+    run_starts = np.zeros(len(given) + 1, np.int64)
     runs, placed, states = 0, 0, 0
     while placed < len(given):
-        fewer, states = states, 1 << 32
+        fewer = states
+        states = 1 << 32
         for column in given:
             if state_counts[column] > fewer:
                 states = min(states, state_counts[column])
         for place in range(len(given)):
             if state_counts[given[place]] == states:
-                candidates[placed], places[placed] = given[place], place
-                starts[placed + 1], placed = starts[placed] + states, placed + 1
-        run_starts[runs + 1], runs = placed, runs + 1
+                candidates[placed] = given[place]
+                places[placed] = place
+                starts[placed + 1] = starts[placed] + states
+                placed = placed + 1
+        run_starts[runs + 1] = placed
+        runs = runs + 1
     width = (starts[-1] // at_once + 1) * at_once
     return Lanes(candidates, places, starts, run_starts[: runs + 1], width)
 
@@ -69,23 +75,28 @@ def score_lanes(
     counts: Counts,
     cells: int,
     size: float,
-    room: tuple[Indexes, Ints],
+    buffers: tuple[Indexes, Ints],
     out: Ints,
 ) -> None:
     """Sum each candidate's terms over the first `cells` rows, of a subset with `size` possible."""
     _, places, starts, run_starts, width = lanes
-    rows, sums = room
+    rows, sums = buffers
     # A cell that holds one row adds the same term whatever state that row has.
-    listed, singles, largest, total_lane = 0, 0, 1, starts[-1]
-    for cell in range(cells):
+    listed = 0
+    singles = 0
+    largest = 1
+    total_lane = starts[-1]
+    for cell in range(cells):  # without branches, which could not be predicted
         total = int64(counts[unsigned(cell * width + total_lane)])
         rows[unsigned(listed)] = cell * width
-        listed, singles, largest = listed + (total > 1), singles + (total == 1), max(largest, total)
+        listed = listed + (total > 1)
+        singles = singles + (total == 1)
+        largest = max(largest, total)
     for run in range(len(run_starts) - 1):
         begin, end = run_starts[unsigned(run)], run_starts[unsigned(run + 1)]
         first, stop = starts[unsigned(begin)], starts[unsigned(end)]
         states = starts[unsigned(begin + 1)] - first
-        slot = recall(terms, size * states, largest, cells * (stop - first))
+        slot = memo_slot(terms, size * states, largest, cells * (stop - first))
         if largest < terms.slots[unsigned(slot), LENGTH]:
             memo = terms.memo[terms.slots[unsigned(slot), START] :]
             sum_lanes(memo, counts, rows[:listed], first, stop, sums)
@@ -94,9 +105,12 @@ def score_lanes(
                 sums[lane] = 0
                 for row in rows[:listed]:
                     sums[lane] += term_of(terms, slot, int64(counts[unsigned(row + lane)]))
-        alone, lane = singles * term_of(terms, slot, int64(1)), first
+        alone = singles * term_of(terms, slot, int64(1))
+        lane = first
         for k in range(begin, end):
-            score, following = alone, lane + states
+            score = alone
+            following = lane + states
             while lane < following:
-                score, lane = score + sums[unsigned(lane)], lane + 1
+                score = score + sums[unsigned(lane)]
+                lane = lane + 1
             out[unsigned(places[unsigned(k)])] = score

@@ -6,7 +6,8 @@ merging the cells of a larger one, for all lanes at once.
 
 Merging needs no hashing. The variables are kept or dropped in turn, and the cells stay sorted by
 the kept variables first and by the next undecided one last. Dropping it merges adjacent cells, and
-keeping it is one stable counting sort.
+keeping it is one stable counting sort. Whether a cell is new cannot be predicted, so those loops do
+not branch: they select with a mask that is -1 or 0.
 """
 
 from __future__ import annotations
@@ -29,7 +30,7 @@ from sll_engine.runtime.kernels import (
     merge_lanes,
     unsigned,
 )
-from sll_engine.scores.counted.counting import Table
+from sll_engine.scores.counted.counting import CodedTable
 from sll_engine.scores.counted.groups import (
     Groups,
     StateBits,
@@ -40,7 +41,7 @@ from sll_engine.scores.counted.groups import (
 )
 from sll_engine.scores.counted.lanes import Lanes, new_lanes, score_lanes
 from sll_engine.scores.counted.terms import Terms
-from sll_engine.scores.interface import HOPELESS, prepare_base, score_joined
+from sll_engine.scores.interface import UNSCORABLE, prepare_base, score_joined
 
 # What is known of a cell: a group of rows inside it, a label shared by the cells that agree with it
 # on the kept variables, and where its lanes are. A state has the KEPT and PLACE of its last cell,
@@ -50,19 +51,19 @@ NEXT = 0
 NO_LABEL = 0xFFFFFFFF
 
 
-class Workbench(NamedTuple):
-    """All that one thread needs in order to score sets."""
+class CountingScratch(NamedTuple):
+    """The table and the scratch arrays with which one thread scores sets."""
 
-    table: Table
+    table: CodedTable
     bits: StateBits
     terms: Terms
-    cell_penalty: int  # BIC's charge for each possible cell
+    cell_penalty: int  # BIC's penalty for each possible cell
     total: int  # of the weights
     widths: Ints
     stop: Flag
 
 
-class Path(NamedTuple):
+class WalkState(NamedTuple):
     """Where a depth-first walk over the subsets is. Level d has kept d variables."""
 
     counts: Counts  # for each level, a row of lanes for each cell
@@ -72,25 +73,25 @@ class Path(NamedTuple):
     sizes: NDArray[np.float64]  # [level]: its possible cells
     work: Indexes  # FIELDS for each state of one variable
     spare: Ints  # takes the scores that belong to another share
-    room: tuple[Indexes, Ints]  # for `score_lanes`
+    buffers: tuple[Indexes, Ints]  # for `score_lanes`
 
 
 @kernel
 def penalized(score: int, size: float, cell_penalty: int) -> int:
     if cell_penalty == 0:
         return score
-    return score - int(size) * cell_penalty if size * cell_penalty < -HOPELESS / 4 else HOPELESS
+    return score - int(size) * cell_penalty if size * cell_penalty < -UNSCORABLE / 4 else UNSCORABLE
 
 
 @kernel
-def count_lanes(bench: Workbench, groups: Groups, lanes: Lanes, counts: Counts) -> None:
+def count_lanes(scratch: CountingScratch, groups: Groups, lanes: Lanes, counts: Counts) -> None:
     candidates, _, starts, _, width = lanes
     for at in range(groups.states.shape[1] * width):
         counts[at] = 0
-    if suits_bits(bench.bits, groups, candidates, starts[-1]):
-        count_by_bits(bench.bits, groups, candidates, starts, width, counts)
+    if suits_bits(scratch.bits, groups, candidates, starts[-1]):
+        count_by_bits(scratch.bits, groups, candidates, starts, width, counts)
     else:
-        count_by_rows(bench.table, groups.of_row, candidates, starts, width, counts)
+        count_by_rows(scratch.table, groups.of_row, candidates, starts, width, counts)
     for row in range(0, groups.states.shape[1] * width, width):
         for lane in range(starts[min(len(candidates), 1)]):  # any candidate's lanes add up to it
             counts[row + starts[-1]] += counts[row + lane]
@@ -118,8 +119,10 @@ def keep_variable(cells: Indexes, count: int, states: Indexes, out: Indexes, wor
     for cell in range(count):
         at = cell * FIELDS
         group, kept = cells[unsigned(at + GROUP)], cells[unsigned(at + KEPT)]
-        place, state = cells[unsigned(at + PLACE)], int64(states[group]) * FIELDS
-        to, label = int64(work[unsigned(state + NEXT)]), int64(work[unsigned(state + PLACE)])
+        place = cells[unsigned(at + PLACE)]
+        state = int64(states[group]) * FIELDS
+        to = int64(work[unsigned(state + NEXT)])
+        label = int64(work[unsigned(state + PLACE)])
         label ^= (label ^ to) & -int64(work[unsigned(state + KEPT)] != kept)
         work[unsigned(state + NEXT)], work[unsigned(state + KEPT)] = to + FIELDS, kept
         work[unsigned(state + PLACE)] = label
@@ -132,13 +135,17 @@ def drop_variable(
     cells: Indexes, count: int, tails: Indexes, counts: Counts, width: int, start: int
 ) -> int:
     """Merge cells that differ only in the next variable, into rows of `counts` from `start`."""
-    to, row, previous = -FIELDS, start - width, -1
+    to = -FIELDS
+    row = start - width
+    previous = -1
     for cell in range(count):
         at = cell * FIELDS
         group, kept = cells[unsigned(at + GROUP)], cells[unsigned(at + KEPT)]
         key = int64(kept) << 32 | int64(tails[group])
-        is_old, previous = -int64(key == previous), key
-        to, row = to + (FIELDS & ~is_old), row + (width & ~is_old)
+        is_old = -int64(key == previous)
+        previous = key
+        to = to + (FIELDS & ~is_old)
+        row = row + (width & ~is_old)
         merge_row(counts, row, int64(cells[unsigned(at + PLACE)]), width, is_old)
         cells[unsigned(to + GROUP)], cells[unsigned(to + KEPT)] = group, kept
         cells[unsigned(to + PLACE)] = row
@@ -162,7 +169,8 @@ def keep_last_variable(
     for cell in range(count):
         at = cell * FIELDS
         state = int64(states[cells[unsigned(at + GROUP)]]) * FIELDS
-        kept, source = cells[unsigned(at + KEPT)], int64(cells[unsigned(at + PLACE)])
+        kept = cells[unsigned(at + KEPT)]
+        source = int64(cells[unsigned(at + PLACE)])
         is_old = -int64(work[unsigned(state + KEPT)] == kept)
         row = free ^ (free ^ int64(work[unsigned(state + PLACE)])) & is_old
         free += width & ~is_old
@@ -173,7 +181,7 @@ def keep_last_variable(
 
 @kernel
 def score_subsets(
-    bench: Workbench,
+    scratch: CountingScratch,
     groups: Groups,
     candidates: Ints,
     subsets: Ints,
@@ -187,12 +195,12 @@ def score_subsets(
     `subsets` may end early.
     """
     count = groups.states.shape[1]
-    lanes = new_lanes(bench.table.state_counts, candidates, lanes_at_once(like))
+    lanes = new_lanes(scratch.table.state_counts, candidates, lanes_at_once(like))
     width = lanes.width
     largest = bit_count(subsets[0])
     levels = largest + 1
     counts = np.empty(levels * count * width, like.dtype)
-    count_lanes(bench, groups, lanes, counts)
+    count_lanes(scratch, groups, lanes, counts)
 
     cells = np.empty((levels, count * FIELDS), np.uint32)
     for group in range(count):
@@ -201,43 +209,53 @@ def score_subsets(
     most_states = 1
     for states in groups.state_counts:
         most_states = max(most_states, states)
-    cell_counts, undecided = np.zeros(levels, np.int64), np.zeros(levels, np.int64)
-    work, spare = np.zeros(most_states * FIELDS, np.uint32), np.empty(len(candidates), np.int64)
-    room = np.empty(count, np.uint32), np.empty(width, np.int64)
-    path = Path(counts, cells, cell_counts, undecided, np.empty(levels), work, spare, room)
-    walk(bench, groups, path, lanes, subsets, share, out)
+    cell_counts = np.zeros(levels, np.int64)
+    undecided = np.zeros(levels, np.int64)
+    work = np.zeros(most_states * FIELDS, np.uint32)
+    spare = np.empty(len(candidates), np.int64)
+    buffers = np.empty(count, np.uint32), np.empty(width, np.int64)
+    walk_state = WalkState(
+        counts, cells, cell_counts, undecided, np.empty(levels), work, spare, buffers
+    )
+    walk(scratch, groups, walk_state, lanes, subsets, share, out)
 
 
 @light_kernel
 def walk(
-    bench: Workbench,
+    scratch: CountingScratch,
     groups: Groups,
-    path: Path,
+    walk_state: WalkState,
     lanes: Lanes,
     subsets: Ints,
     share: tuple[int, int],
     out: Ints,
 ) -> None:
-    counts, cells, cell_counts, undecided, sizes, work, spare, room = path
+    counts, cells, cell_counts, undecided, sizes, work, spare, buffers = walk_state
     size, count = groups.states.shape
-    largest, width = len(cells) - 1, lanes.width
-    cell_counts[0], sizes[0] = count, 1.0
-    terms, cell_penalty, stop = bench.terms, bench.cell_penalty, bench.stop
+    largest = len(cells) - 1
+    width = lanes.width
+    cell_counts[0] = count
+    sizes[0] = 1.0
+    terms, cell_penalty, stop = scratch.terms, scratch.cell_penalty, scratch.stop
     level, subset = 0, 0
     while not stop[0]:
-        j, here = undecided[level], cell_counts[level]
+        j = undecided[level]
+        here = cell_counts[level]
         if j < size and level == 2 and (undecided[0] + undecided[1] + j) % share[1] != share[0]:
             level += 1  # another share's branch
             while bit_count(subsets[subset]) > level:
                 subset += 1
         else:
             if j < size:
-                states, level = groups.state_counts[j], level + 1
+                states = groups.state_counts[j]
+                level = level + 1
                 sizes[level] = sizes[level - 1] * states
-                above, by_state = cells[level - 1], work[: states * FIELDS]
+                above = cells[level - 1]
+                by_state = work[: states * FIELDS]
                 if level < largest and j + 1 < size:
                     keep_variable(above, here, groups.states[j], cells[level], by_state)
-                    cell_counts[level], undecided[level] = here, j + 1
+                    cell_counts[level] = here
+                    undecided[level] = j + 1
                     continue
                 start = level * count * width
                 here = keep_last_variable(
@@ -245,10 +263,12 @@ def walk(
                 )
             scores = out[subset] if level > 2 or share[0] == 0 else spare
             table = counts[level * count * width :]
-            score_lanes(terms, lanes, table, here, sizes[level], room, scores)
-            for k in range(len(scores) if cell_penalty else 0):
-                at, states = lanes.places[k], lanes.starts[k + 1] - lanes.starts[k]
-                scores[at] = penalized(scores[at], sizes[level] * states, cell_penalty)
+            score_lanes(terms, lanes, table, here, sizes[level], buffers, scores)
+            if cell_penalty:
+                for k in range(len(scores)):
+                    at = lanes.places[k]
+                    states = lanes.starts[k + 1] - lanes.starts[k]
+                    scores[at] = penalized(scores[at], sizes[level] * states, cell_penalty)
         subset += 1
         if subset == len(subsets):
             break
@@ -260,16 +280,18 @@ def walk(
         )
 
 
-@prepare_base.register(Workbench)
-def _grouped(bench: Workbench, base: Ints) -> tuple[Groups, int]:
-    groups = group_rows(bench.table, base)
+@prepare_base.register(CountingScratch)
+def _grouped(scratch: CountingScratch, base: Ints) -> tuple[Groups, int]:
+    groups = group_rows(scratch.table, base)
     return groups, groups.states.shape[1]
 
 
-@score_joined.register(Workbench)
-def _counted(bench: Workbench, groups: Groups, candidates: Ints, subsets: Ints, out: Ints) -> None:
+@score_joined.register(CountingScratch)
+def _counted(
+    scratch: CountingScratch, groups: Groups, candidates: Ints, subsets: Ints, out: Ints
+) -> None:
     whole = (int64(0), int64(1))
-    if bench.total < 1 << 16:
-        score_subsets(bench, groups, candidates, subsets, whole, np.empty(0, np.uint16), out)
+    if scratch.total < 1 << 16:
+        score_subsets(scratch, groups, candidates, subsets, whole, np.empty(0, np.uint16), out)
     else:
-        score_subsets(bench, groups, candidates, subsets, whole, np.empty(0, np.int32), out)
+        score_subsets(scratch, groups, candidates, subsets, whole, np.empty(0, np.int32), out)

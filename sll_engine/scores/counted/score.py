@@ -14,11 +14,11 @@ from sll_engine.errors import InputError
 from sll_engine.progress import Progress
 from sll_engine.runtime.kernels import Ints
 from sll_engine.runtime.threads import map_on_threads
-from sll_engine.scores.counted.counting import Table, renumber, row_keys, score_extensions
+from sll_engine.scores.counted.counting import CodedTable, renumber, row_keys, score_extensions
 from sll_engine.scores.counted.groups import group_rows, state_bits
-from sll_engine.scores.counted.lattice import Workbench, penalized, score_subsets
+from sll_engine.scores.counted.lattice import CountingScratch, penalized, score_subsets
 from sll_engine.scores.counted.terms import Terms, new_terms
-from sll_engine.scores.interface import HOPELESS, Score
+from sll_engine.scores.interface import UNSCORABLE, Score
 from sll_engine.tables.dataset import Dataset
 
 MANY_ROWS = 1 << 17
@@ -38,7 +38,7 @@ class CountedScore(Score):
         codes = np.require(data.codes, np.uint16, ["C", "W"])
         self.state_counts = [len(states) for states in data.states]
         self.table = _with_repeats_merged(
-            Table(codes, np.array(self.state_counts, np.int64), weights)
+            CodedTable(codes, np.array(self.state_counts, np.int64), weights)
         )
         self.bits = state_bits(self.table)
         self._largest_count = int(weights.sum())
@@ -55,18 +55,19 @@ class CountedScore(Score):
     def __getstate__(self) -> dict[str, object]:
         return {**super().__getstate__(), "_idle_terms": []}
 
-    def variant(self, ess_factor: float, arc_penalty: float = 0.0) -> CountedScore:
-        """The same table with the ess multiplied, and a further charge for each arc."""
+    def variant(self, ess_factor: float, nats_per_arc: float = 0.0) -> CountedScore:
+        """The same table with the ess multiplied, and a further penalty for each arc."""
         twin, (ess, *units) = copy.copy(self), self._constants
         twin._constants = (ess * ess_factor, units[0], units[1])
-        twin.arc_charge += round(arc_penalty * self.units_per_nat)
+        twin.arc_penalty += round(nats_per_arc * self.units_per_nat)
         return twin
 
     def with_constant_column(self) -> CountedScore:
-        twin, codes = copy.copy(self), self.table.codes
+        twin = copy.copy(self)
+        codes = self.table.codes
         twin.state_counts = [*self.state_counts, 1]
         codes = np.concatenate([codes, np.zeros_like(codes[:1])])
-        twin.table = Table(codes, np.array(twin.state_counts, np.int64), self.table.weights)
+        twin.table = CodedTable(codes, np.array(twin.state_counts, np.int64), self.table.weights)
         twin.bits = state_bits(twin.table)
         return twin
 
@@ -80,8 +81,8 @@ class CountedScore(Score):
         like = np.empty(0, next(t for t in COUNT_TYPES if self._largest_count <= np.iinfo(t).max))
 
         def by_lattice(share: int) -> None:
-            with self.workbench(progress) as bench:
-                score_subsets(bench, groups, candidates, subsets, (share, threads), like, scores)
+            with self.scratch(progress) as scratch:
+                score_subsets(scratch, groups, candidates, subsets, (share, threads), like, scores)
 
         def one_by_one(share: int) -> None:
             with self._terms() as terms:
@@ -109,18 +110,19 @@ class CountedScore(Score):
         """Many additions are counted side by side, which is faster than the cache."""
         if len(additions) < MANY_ADDITIONS:
             return super().addition_gains(child, parents, additions)
-        base, added = np.array([*parents, child], np.int64), np.array(additions, np.int64)
+        base = np.array([*parents, child], np.int64)
+        added = np.array(additions, np.int64)
         with_and_without = np.array([(1 << len(base)) - 1, (1 << len(parents)) - 1])
         families, parent_sets = self.subset_scores(base, with_and_without, added, 1, Progress())
-        if families.min() == HOPELESS:
+        if families.min() == UNSCORABLE:
             return super().addition_gains(child, parents, additions)
-        now = self.local_score(child, parents) + self.arc_charge
+        now = self.local_score(child, parents) + self.arc_penalty
         return list((families - parent_sets - now).tolist())
 
     @contextmanager
-    def workbench(self, progress: Progress) -> Iterator[Workbench]:
+    def scratch(self, progress: Progress) -> Iterator[CountingScratch]:
         with self._terms() as terms:
-            yield Workbench(
+            yield CountingScratch(
                 self.table,
                 self.bits,
                 terms,
@@ -135,7 +137,8 @@ class CountedScore(Score):
         if size > LARGEST_SIZE:
             raise InputError(f"A family of {len(base) + 1} variables is too large to score.")
         with self._terms() as terms:
-            columns, added = np.array(base, np.int64), np.array(additions, np.int64)
+            columns = np.array(base, np.int64)
+            added = np.array(additions, np.int64)
             sums = score_extensions(self.table, terms, columns, added).tolist()
         penalty = size * self._cell_penalty
         return [s - penalty * self.state_counts[v] for s, v in zip(sums, additions, strict=True)]
@@ -143,7 +146,7 @@ class CountedScore(Score):
     def _empty_set_score(self) -> int:
         # The empty set has one cell, like a constant column, so count a column of one state.
         everyone = np.array([self._largest_count], np.int64)
-        constant = Table(np.zeros((1, 1), np.uint16), np.ones(1, np.int64), everyone)
+        constant = CodedTable(np.zeros((1, 1), np.uint16), np.ones(1, np.int64), everyone)
         with self._terms() as terms:
             sums = score_extensions(constant, terms, np.zeros(0, np.int64), np.zeros(1, np.int64))
         return int(sums[0]) - self._cell_penalty
@@ -161,7 +164,7 @@ class CountedScore(Score):
         self._idle_terms.append(terms)
 
 
-def _with_repeats_merged(table: Table) -> Table:
+def _with_repeats_merged(table: CodedTable) -> CodedTable:
     """A long table's distinct rows, if they are few enough to make up for losing the bit sets."""
     if len(table.weights) < MANY_ROWS:
         return table
@@ -171,7 +174,7 @@ def _with_repeats_merged(table: Table) -> Table:
         return table
     weights = np.zeros(len(first_rows), np.int64)
     np.add.at(weights, keys, table.weights)
-    return Table(table.codes.take(first_rows, axis=1), table.state_counts, weights)
+    return CodedTable(table.codes.take(first_rows, axis=1), table.state_counts, weights)
 
 
 def _whole_weights(data: Dataset) -> tuple[Ints, float, float]:

@@ -19,7 +19,7 @@ from sll_engine.progress import Progress
 from sll_engine.regression.encoding import Floats
 from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.runtime.kernels import Ints
-from sll_engine.scores.interface import HOPELESS, Score
+from sll_engine.scores.interface import UNSCORABLE, Score
 from sll_engine.scores.mixed.cholesky import variances_left
 from sll_engine.scores.mixed.correlations import Correlations
 from sll_engine.scores.mixed.feature_table import sums_by_block
@@ -60,7 +60,7 @@ class MixedScore(Score):
         base, added = np.array([*sorted(parents), child], np.int64), np.array(additions, np.int64)
         groups = np.array([0, len(parents), len(base)])
         families, parent_sets = self._scores(base, groups, np.array([0b11, 0b01]), added)
-        now = self.local_score(child, parents) + self.arc_charge
+        now = self.local_score(child, parents) + self.arc_penalty
         return [a - b - now for a, b in zip(families.tolist(), parent_sets.tolist())]
 
     def arc_cost(self, u: int, v: int) -> tuple[float, float]:
@@ -93,10 +93,12 @@ class MixedScore(Score):
         pairs = np.array([table.inflation(v, columns) for v in base]).reshape(size, len(columns))
         within = ((holds @ np.triu(pairs[:, :size], 1)) * holds).sum(axis=1)
         charges = table.penalty * (within[:, None] + holds @ pairs[:, size:] * widths[size:])
-        units = np.rint(np.maximum((fits - charges) * self.units_per_nat, HOPELESS / 64))
+        units = np.rint(np.maximum((fits - charges) * self.units_per_nat, UNSCORABLE / 64))
         # With a feature for every other row, chance alone fits too well.
         is_too_large = 2 * (holds.sum(axis=1)[:, None] + widths[size:]) > table.rows + 2
-        return np.where(is_too_large & holds.any(axis=1)[:, None], HOPELESS, units.astype(np.int64))
+        return np.where(
+            is_too_large & holds.any(axis=1)[:, None], UNSCORABLE, units.astype(np.int64)
+        )
 
 
 def log_variances_left(

@@ -15,7 +15,7 @@ from sll_engine.runtime.kernels import Ints, bit_count, kernel, light_kernel, lo
 from sll_engine.search.best_within import NO_SCORE, Lookup, best_score
 
 
-class Ceilings(NamedTuple):
+class UpperBounds(NamedTuple):
     """Sets are renumbered, so that the first group has the lowest `split` bits."""
 
     renumbered: Ints  # [0] for the subsets of the low nodes, [1] for those of the high
@@ -26,8 +26,8 @@ class Ceilings(NamedTuple):
 
 
 @light_kernel
-def ceiling(ceilings: Ceilings, placed: int) -> int:
-    renumbered, half, split, first, second = ceilings
+def upper_bound(bounds: UpperBounds, placed: int) -> int:
+    renumbered, half, split, first, second = bounds
     bits = (
         renumbered[0, unsigned(placed & (1 << half) - 1)] | renumbered[1, unsigned(placed >> half)]
     )
@@ -35,7 +35,7 @@ def ceiling(ceilings: Ceilings, placed: int) -> int:
 
 
 @kernel
-def close_group(lookup: Lookup, nodes: int) -> int:
+def partition_nodes(lookup: Lookup, nodes: int) -> int:
     """About half of the nodes, keeping together those that want each other as parents."""
     everyone = (1 << nodes) - 1
     loss = np.empty((nodes, nodes))
@@ -43,19 +43,29 @@ def close_group(lookup: Lookup, nodes: int) -> int:
         most = float(best_score(lookup, u, everyone))
         for v in range(nodes):
             loss[u, v] = most - best_score(lookup, u, everyone ^ 1 << v)
-    group, chosen, cut, least_cut = 0, 0, 0.0, np.inf
+    group = 0
+    chosen = 0
+    cut = 0.0
+    least_cut = np.inf
     for size in range(1, nodes // 2 + 2):
-        closest, strongest, change = 0, -1.0, 0.0
+        closest = 0
+        strongest = -1.0
+        change = 0.0
         for u in range(nodes):
             inside, outside = 0.0, 0.0
             for v in range(nodes):
                 conflict = min(loss[u, v], loss[v, u])
-                inside += conflict if group >> v & 1 else 0.0
-                outside += 0.0 if group >> v & 1 else conflict
-            pull = inside if group else outside
-            if not group >> u & 1 and pull > strongest:
-                closest, strongest, change = u, pull, outside - inside
-        group, cut = group | 1 << closest, cut + change
+                if group >> v & 1:
+                    inside += conflict
+                else:
+                    outside += conflict
+            affinity = inside if group else outside
+            if not group >> u & 1 and affinity > strongest:
+                closest = u
+                strongest = affinity
+                change = outside - inside
+        group = group | 1 << closest
+        cut = cut + change
         if size >= (nodes - 1) // 2 and cut < least_cut:
             chosen, least_cut = group, cut
     return chosen
@@ -69,20 +79,25 @@ def solve_group(lookup: Lookup, group: int) -> Ints:
     for number in range(len(most) - 2, -1, -1):
         placed = placed - 1 & group
         within = placed | ~group & (1 << len(lookup.word_starts) - 1) - 1
-        sinks, bits, found = group ^ placed, ~number, NO_SCORE
+        sinks = group ^ placed
+        bits = ~number
+        found = NO_SCORE
         while sinks:
             score = best_score(lookup, lowest_bit(sinks), within)
             found = max(found, score + most[unsigned(number | bits & -bits)])
-            sinks, bits = sinks & sinks - 1, bits & bits - 1
+            sinks = sinks & sinks - 1
+            bits = bits & bits - 1
         most[number] = found
     return most
 
 
 @kernel
-def new_ceilings(lookup: Lookup) -> Ceilings:
-    nodes, half = len(lookup.word_starts) - 1, lookup.half
-    group = close_group(lookup, nodes)
-    rest, split = (1 << nodes) - 1 ^ group, bit_count(group)
+def new_upper_bounds(lookup: Lookup) -> UpperBounds:
+    nodes = len(lookup.word_starts) - 1
+    half = lookup.half
+    group = partition_nodes(lookup, nodes)
+    rest = (1 << nodes) - 1 ^ group
+    split = bit_count(group)
     renumbered = np.zeros((2, len(lookup.high)), np.int64)
     for node in range(nodes):
         below = (1 << node) - 1
@@ -92,4 +107,6 @@ def new_ceilings(lookup: Lookup) -> Ceilings:
         side, known = (0, 1 << node) if node < half else (1, 1 << node - half)
         for subset in range(known):
             renumbered[side, known + subset] = renumbered[side, subset] | bit
-    return Ceilings(renumbered, half, split, solve_group(lookup, group), solve_group(lookup, rest))
+    return UpperBounds(
+        renumbered, half, split, solve_group(lookup, group), solve_group(lookup, rest)
+    )
