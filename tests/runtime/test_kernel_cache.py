@@ -62,7 +62,7 @@ def test_code_is_reused_until_something_that_it_reaches_changes(project):
 
 def test_damaged_files_are_made_again(project):
     run(project)
-    cut, flipped = sorted(project.parent.glob("cache/*/*"))
+    cut, flipped = sorted(project.parent.glob("cache/*/*er-*"))
     cut.write_bytes(cut.read_bytes()[:100])
     content = bytearray(flipped.read_bytes())
     content[len(content) // 3] ^= 1
