@@ -47,14 +47,18 @@ def critical_value(design: Design | None) -> float:
 
 
 def between_share(design: Design | None, y: Floats, weights: Floats) -> float | None:
-    """The intraclass correlation of `y`, which is [row, output], by one-way analysis of variance.
+    """The share of the variance of `y` that lies between the design's groups, if it has any."""
+    if design is None or not design.is_applied or design.group_of is None:
+        return None
+    return intraclass_correlation(dense(design.group_of), y, weights)
+
+
+def intraclass_correlation(groups: Ints, y: Floats, weights: Floats) -> float | None:
+    """Of `y`, which is [row, output], by one-way analysis of variance.
 
     With mean squares B between and W within G groups, and n0 = (n - sum(n_g²)/n) / (G - 1), it is
     (B - W) / (B + (n0 - 1) W). Several outputs pool their sums of squares.
     """
-    if design is None or not design.is_applied or design.group_of is None:
-        return None
-    groups = dense(design.group_of)
     sizes, total = np.bincount(groups, weights), weights.sum()
     if not 1 < len(sizes) < total:
         return None
@@ -63,4 +67,5 @@ def between_share(design: Design | None, y: Floats, weights: Floats) -> float | 
     between = squares_between / (len(sizes) - 1)
     within = ((centered**2 @ weights).sum() - squares_between) / (total - len(sizes))
     typical_size = (total - sizes @ sizes / total) / (len(sizes) - 1)
-    return float(np.clip((between - within) / (between + (typical_size - 1) * within), 0, 1))
+    spread = between + (typical_size - 1) * within
+    return float(np.clip((between - within) / max(spread, 1e-300), 0, 1))

@@ -42,7 +42,7 @@ class Key:
         numbers = np.arange(self.size, dtype=float) if self.numbers is None else self.numbers
         return np.append(numbers, np.nan)[self.codes]
 
-    def take(self, rows: NDArray[np.intp]) -> Key:
+    def take(self, rows: NDArray[np.intp] | slice) -> Key:
         return replace(self, codes=self.codes[rows])
 
 
