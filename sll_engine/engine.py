@@ -9,13 +9,15 @@ import copy
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
 from functools import cache, partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import networkx as nx
 import numpy as np
 
 from sll_engine.baselines.hiton import hiton_blankets
 from sll_engine.baselines.whole_networks import ges, mmhc, tabu
+from sll_engine.dependence.detection import design_of
+from sll_engine.dependence.summary import FEW_GROUPS
 from sll_engine.errors import InputError
 from sll_engine.graphs.distances import blankets_of
 from sll_engine.graphs.equivalence import cpdag, require_acyclic
@@ -23,12 +25,13 @@ from sll_engine.knowledge import Knowledge
 from sll_engine.methods import BLANKET_METHODS, NETWORK_METHODS, checked_method
 from sll_engine.networks import Built, sll_c, sll_g
 from sll_engine.progress import Progress
-from sll_engine.refined.blanket import LocalNetwork, local_network
+from sll_engine.refined.blanket import LocalNetwork, blanket_members, local_network
 from sll_engine.refined.counted_model import CountedModel
+from sll_engine.refined.dependent_rows import DependentRows
 from sll_engine.refined.mixed_model import MixedModel
 from sll_engine.refined.model import FamilyScorer
 from sll_engine.refined.network import SearchContext, sll_r
-from sll_engine.refined.selection import Selection
+from sll_engine.regression.resampling import DistinctRows
 from sll_engine.results import Arc, Blanket, Network, OptimalNetwork
 from sll_engine.runs.scheduling import LocalSearch
 from sll_engine.runs.trace_building import blanket_of, named, unfold
@@ -41,9 +44,6 @@ from sll_engine.settings import Settings
 from sll_engine.tables.dataset import Dataset
 from sll_engine.tables.design import Design
 from sll_engine.trace import Trace
-
-if TYPE_CHECKING:
-    pass
 
 STAGE = "OPTIMALNETWORK calls"
 
@@ -76,11 +76,22 @@ class Engine:
         self._networks: dict[str, Network] = {}
         self._local_networks: dict[int, LocalNetwork] = {}
         self._model = cache(partial(_model_of, self.scores, settings, threads))
+        self._design = cache(partial(design_of, data))
 
     @property
     def design(self) -> Design:
         """The declared design, or else the detected one."""
-        return self.data.design or Design()
+        return self._design()
+
+    def design_for(self, target: str | None) -> Design:
+        """A table's groups or time cannot be allowed for where they are the target."""
+        design = self.design
+        is_own = target is not None and target in (design.groups, design.time)
+        return Design() if is_own else design
+
+    def rows_for(self, target: str | None) -> DistinctRows:
+        """The table to resample, which carries the design, so that no part detects its own."""
+        return DistinctRows.of(replace(self.data, design=self.design_for(target), keys=()))
 
     @property
     def resolved_settings(self) -> Settings:
@@ -131,16 +142,31 @@ class Engine:
 
     @one_blas_thread()
     def blanket_members(self, target: str, method: str = "sll") -> frozenset[str]:
-        """A blanket's members, for the many runs of resampling.
-
-        Under the mixed score, SLL+R stops at its regression, and so leaves out the few members
-        that only the network finds.
-        """
-        study = self._context() if method == "sll+r" else None
-        if study is None or not isinstance(study.model, MixedModel) or self.settings.knowledge:
+        """The members of `markov_blankets`, for resampling, which needs no roles."""
+        if method != "sll+r":
             return self.markov_blankets([target], method=method)[target].members
-        selection = Selection(study, study.model, self.position(target), frozenset())
-        return named(selection.members, self.data.names)
+        members = blanket_members(self._context(target), self.position(target))
+        return named(members, self.data.names)
+
+    @one_blas_thread()
+    def doubtful_members(self, target: str, method: str) -> frozenset[str]:
+        """The members that may owe their place to dependence among the rows.
+
+        Where the method did not allow for a design, they are those that SLL+R drops under it. With
+        very few groups they also include every member that is constant within groups.
+        """
+        design = self.design_for(target)
+        if design.status == "independent":
+            return frozenset()
+        members = self.markov_blankets([target], method=method)[target].members
+        t, doubtful = self.position(target), set()
+        context = self._context(target, replace(design, status="declared"))
+        if method != "sll+r" or not design.is_applied:
+            doubtful |= members - named(blanket_members(context, t), self.data.names)
+        if context.dependent_rows and (design.n_groups or FEW_GROUPS) < FEW_GROUPS:
+            regression = context.dependent_rows.regression(t, map(self.position, members))
+            doubtful |= {v for v in members if regression.is_between[self.position(v)]}
+        return frozenset(doubtful)
 
     @one_blas_thread()
     def network(self, method: str = "sll+c") -> Network:
@@ -201,7 +227,7 @@ class Engine:
     @one_blas_thread()
     def refined(self, target: str) -> tuple[SearchContext, LocalNetwork]:
         """What is behind SLL+R's blanket of the target."""
-        t, study = self.position(target), self._context()
+        t, study = self.position(target), self._context(target)
         if t not in self._local_networks:
             self._local_networks[t] = local_network(study, t)
         return study, self._local_networks[t]
@@ -214,10 +240,20 @@ class Engine:
             return mmhc(search, names, self.scores.counted)
         return {"sll+c": sll_c, "sll+g": sll_g, "tabu": tabu, "ges": ges}[method](search, names)
 
-    def _context(self) -> SearchContext:
-        constraints = self.search.problem.constraints
+    def _context(self, target: str | None = None, design: Design | None = None) -> SearchContext:
+        """For SLL+R's blanket of a target, or for its whole network."""
+        names, constraints = self.data.names, self.search.problem.constraints
+        progress = self.progress or Progress()
+        design = design or self.design_for(target)
+        is_mixed = self.scores.name == "mixed"
+        if not design.is_applied:
+            return SearchContext(self._model(is_mixed), names, constraints, progress)
+        if design.groups in self._positions:
+            constraints = constraints.isolating(self._positions[design.groups], len(names))
+        is_mixed |= target is not None  # only a regression can be made to allow for the design
+        rows = DependentRows(self.scores.correlations, design, counts_cells=not is_mixed)
         return SearchContext(
-            self._model(), self.data.names, constraints, self.progress or Progress()
+            self._model(is_mixed), names, constraints, progress, dependent_rows=rows
         )
 
     def begin_search(self) -> LocalSearch:
@@ -249,8 +285,10 @@ class Engine:
         return ranks
 
 
-def _model_of(scores: TableScores, settings: Settings, threads: int) -> FamilyScorer:
-    if scores.name != "mixed":
+def _model_of(
+    scores: TableScores, settings: Settings, threads: int, is_mixed: bool
+) -> FamilyScorer:
+    if not is_mixed:
         return CountedModel(scores.counted, int(settings.max_parents), threads)
     most_parents = settings.max_parents if settings.limits_parents else MixedModel.most_candidates
     return MixedModel(scores.correlations, most_parents)

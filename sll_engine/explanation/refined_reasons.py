@@ -45,11 +45,11 @@ class _Reasons:
                 f"edge, but both point to {self._names(local.spouses[v])}. Once such a shared "
                 "child is known, one says something about the other."
             )
-        elif selection and v in selection.by_blank:
+        elif selection and v in selection.missingness:
             news = f"whether it is blank says something about {target}, although its values do not"
             sentence = f"{name} is a neighbor of {target}: {news}."
-        elif selection and v in selection.by_pair:
-            partner = self._study.names[selection.by_pair[v][0]]
+        elif selection and v in selection.interactions:
+            partner = self._study.names[selection.interactions[v].partner]
             news = f"it adds to the other members only in combination with {partner}"
             sentence = f"{name} is a neighbor of {target}: {news}."
         elif selection and v not in selection.members:

@@ -13,6 +13,7 @@ from sll_engine.graphs.pdag import Dag, topological_order
 from sll_engine.networks import Built
 from sll_engine.progress import Progress, Status
 from sll_engine.refined import tuning
+from sll_engine.refined.dependent_rows import DependentRows
 from sll_engine.refined.families import ParentSetScores
 from sll_engine.refined.model import RULED_OUT, FamilyScorer, Stage
 from sll_engine.refined.orders import Floats
@@ -33,11 +34,24 @@ class SearchContext:
     constraints: Constraints
     progress: Progress
     recipe: tuning.Recipe = field(default_factory=tuning.Recipe)
+    dependent_rows: DependentRows | None = None
 
     @property
     def arc_penalty(self) -> float:
         """The log prior odds against an arc."""
         return self.recipe.arc_penalty * math.log(max(len(self.names), 2))
+
+    def unconfirmed(self, child: int, parents: Iterable[int]) -> list[int]:
+        """The parents that fail a check on the rows: the model's own, or that of the design."""
+        parents = self.by_name(parents)
+        failed = self.model.unconfirmed(
+            child, parents, self.arc_penalty * tuning.KEPT_EDGE_PENALTY_SHARE
+        )
+        if self.dependent_rows is not None:
+            self.progress.check()
+            left = [v for v in parents if v not in failed]
+            failed += self.dependent_rows.unconfirmed(child, left, self.arc_penalty)
+        return failed
 
     def by_name(self, columns: Iterable[int]) -> list[int]:
         return sorted(columns, key=self.names.__getitem__)
@@ -182,11 +196,7 @@ class _Refiner:
 
     def unconfirmed_edges(self) -> set[frozenset[int]]:
         def unconfirmed(v: int) -> list[int]:
-            return self.model.unconfirmed(
-                v,
-                self.context.by_name(self.dag[v]),
-                self.context.arc_penalty * tuning.KEPT_EDGE_PENALTY_SHARE,
-            )
+            return self.context.unconfirmed(v, self.dag[v])
 
         arcs = {
             (u, v) for v, own in self._each("Confirming arcs", unconfirmed).items() for u in own

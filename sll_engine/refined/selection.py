@@ -2,6 +2,7 @@
 
 Counts cannot bear a target's whole blanket at once, but correlations can. So the members are
 chosen directly, by stepwise selection, and no search from the other end can veto one.
+docs/recommended.md lists the steps.
 """
 
 from __future__ import annotations
@@ -9,216 +10,288 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Set
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 
 from sll_engine.progress import Status
+from sll_engine.refined import tuning
 from sll_engine.refined.mixed_model import MixedModel
 from sll_engine.refined.network import SearchContext
 from sll_engine.regression.encoding import Floats
 from sll_engine.runtime.kernels import Ints
 
-STRICTNESS = 0.5  # of BIC's charge: a missed member costs more than a spare one
-# A near copy of a member shows every flaw in that member's curve, so it must gain more.
-NEAR_COPY, COPY_CHARGE = 0.5, 3.0  # a share of its variance; nats
-CLEANER = 1.2  # times the variance that the other copy shares with third columns
-WIDE_CHARGE = 0.75
-PATIENCE = 4  # steps downhill, since correlated causes may pay only together
-MOST_MEMBERS = 60
-SAFE_MARGIN = 20  # nats; a member with more needs no second look
-NEARLY_DETERMINED = 0.25  # of a state's variance left; below it, linear chances overstate gains
-MOST_PAIRS = 12
-BLANKS_TRIED = 3
+TIE = 1e-3  # nats; a smaller difference moves no member, so that rounding cannot
+
+
+class Interaction(NamedTuple):
+    partner: int
+    margin: float
 
 
 class Selection:
-    """`by_value` count by their values, `by_pair` with a partner, and `by_blank` by their blanks.
+    """A margin is a column's penalized gain beside the other members, less the entry penalty.
 
-    The last two, and the `doubted` that were taken out again, are each kept with their margin.
+    Members are `main_effects`, or enter only by `interactions` or by their `missingness`. The
+    `rejected` were main effects until a later check. The last three keep their margins.
     """
 
     def __init__(
-        self, study: SearchContext, model: MixedModel, target: int, fixed: Set[int]
+        self, context: SearchContext, model: MixedModel, target: int, required: Set[int]
     ) -> None:
-        self._study, self._model, self._target, self._fixed = study, model, target, fixed
-        others = (v for v in range(len(study.names)) if v != target)
-        eligible = study.by_name(v for v in others if study.constraints.allows_edge(v, target))
-        self._eligible = np.array(eligible, np.int64)
-        self.by_value = frozenset(fixed)
-        self.by_pair: dict[int, tuple[int, float]] = {}
-        self.by_blank: dict[int, float] = {}
-        self.doubted: dict[int, float] = {}
-        if not model.table.linear_widths[target]:
+        self._context = context
+        self._model = model
+        self._target = target
+        self._required = required
+        allows_edge = context.constraints.allows_edge
+        eligible = (v for v in range(len(context.names)) if v != target and allows_edge(v, target))
+        self._eligible = np.array(context.by_name(eligible), np.int64)
+        self._is_wide = len(self._eligible) > model.rows
+        self._most = min(tuning.MOST_MEMBERS, model.rows / tuning.ROWS_PER_MEMBER + 1)
+        self._gls = None
+        self.main_effects = frozenset(required)
+        self.interactions: dict[int, Interaction] = {}
+        self.missingness: dict[int, float] = {}
+        self.rejected: dict[int, float] = {}
+        if not model.table.linear_widths[target]:  # it is constant
             return
-        study.progress.describe_by(self._status)
+        if context.dependent_rows is not None:
+            self._gls = context.dependent_rows.regression(target, range(len(context.names)))
+            self._gls.fit_errors(self.main_effects)
+        context.progress.describe_by(self._status)
         seen = set()
-        while self.by_value not in seen:
-            seen.add(self.by_value)
-            self._grow()
+        while self.main_effects not in seen:
+            seen.add(self.main_effects)
+            self._step_forward()
             self._swap_or_drop()
-        self._prefer_originals()
-        self._confirm()
-        if not self._is_nearly_determined():
-            self._add_pairs()
-        self._add_blanks()
+        self.is_capped = (
+            len(self.main_effects) >= self._most and self._best(self.main_effects)[1] > 0
+        )
+        self._prefer_less_noisy_copies()
+        self._check_by_likelihood_ratio()
+        self._add_interactions()
+        self._add_missingness()
+
+    is_capped = False  # whether a column was kept out only by the limit on members
 
     @property
     def members(self) -> frozenset[int]:
-        return self.by_value.union(self.by_pair, self.by_blank)
+        return self.main_effects.union(self.interactions, self.missingness)
 
     def margin(self, v: int) -> float:
-        """What v adds to the other members, less all that it is charged."""
-        if v in self.by_pair:
-            return self.by_pair[v][1]
-        if v in self.by_blank:
-            return self.by_blank[v]
-        margin = self.margin_given(v, self.by_value)
-        if margin <= 0 or v in self.by_value:
+        """Positive for a member, and as far as the checks go, negative for any other column."""
+        if v in self.interactions:
+            return self.interactions[v].margin
+        if v in self.missingness:
+            return self.missingness[v]
+        margin = self.margin_given(v, self.main_effects)
+        if margin <= 0 or v in self.main_effects:
             return margin
-        if v in self.doubted:
-            return self.doubted[v]
-        return (
-            min(margin, self._second_look(v))
-            if self._model.needs_likelihood_ratio(self._target, self.by_value)
-            else margin
-        )
+        if v in self.rejected:
+            return self.rejected[v]
+        if self._needs_likelihood_ratio():
+            return min(margin, self._likelihood_ratio_margin(v))
+        return margin
 
     def margin_given(self, v: int, given: Iterable[int]) -> float:
-        gain = self._gains(frozenset(given) - {v}, np.array([v]))[0].item()
-        return float(gain) - self._entry_charge(len(self.by_value - {v}))
+        others = frozenset(given) - {v}
+        [gain], [width] = self._gains(others, np.array([v]))
+        gain = min(gain, self._robust_gain(others, v, width))
+        return float(gain) - self._entry_penalty(len(self.main_effects - {v}))
 
     def _status(self) -> Status:
-        names = sorted(self._study.names[v] for v in self.by_value)
+        names = sorted(self._context.names[v] for v in self.main_effects)
         slow = f"Each step tries {len(self._eligible):,} columns."
         return Status(f"Members: {', '.join(names)}." if names else "", slow)
 
-    def _entry_charge(self, members: int) -> float:
-        """The odds against one more member, where each size of blanket is as likely as another.
+    def _entry_penalty(self, members: int) -> float:
+        """The log odds against one more member, with a uniform prior on the blanket's size.
 
-        With more columns than rows, the best of them by chance would just meet those odds, and
-        each one taken makes the next look better. So there the charge is higher still.
+        For k members of p columns the odds are (p - k) / (k + 1) (Scott and Berger, 2010).
         """
         columns = len(self._eligible)
         odds = max((columns - members) / (members + 1), 1)
-        return math.log(odds) + WIDE_CHARGE * math.log1p(columns / self._model.rows)
+        return math.log(odds) + tuning.WIDE_TABLE_PENALTY * math.log1p(columns / self._model.rows)
 
     def _gains(self, given: Set[int], others: Ints) -> tuple[Floats, Ints]:
-        self._study.progress.check()
-        gains, widths = self._model.penalized_gains(self._target, given, others, STRICTNESS)
-        is_copy = (
-            self._model.table.largest_r_squared(np.array(sorted(given), np.int64), others)
-            > NEAR_COPY
-        )
-        return gains - COPY_CHARGE * is_copy, widths
+        """Each of the others' penalized gain beside `given`, and the features that it takes."""
+        self._context.progress.check()
+        factor = tuning.PENALTY_FACTOR
+        if self._gls is None:
+            gains, widths = self._model.penalized_gains(self._target, given, others, factor)
+        else:
+            gains, widths = self._gls.penalized_gains(given, others, factor)
+        shared = self._model.table.largest_r_squared(np.array(sorted(given), np.int64), others)
+        is_copy = shared > tuning.NEAR_COPY_R_SQUARED
+        return np.where(is_copy, gains - tuning.NEAR_COPY_PENALTY, gains), widths
+
+    def _robust_gain(self, given: Set[int], v: int, width: int) -> float:
+        """The penalized gain by the cluster-robust test. Independent rows set no such bound."""
+        if self._gls is None:
+            return math.inf
+        return self._gls.robust_gain(given, v, width, tuning.PENALTY_FACTOR)
 
     def _best(self, given: frozenset[int]) -> tuple[int, float]:
+        """The column that gains most, of those that pass the robust test, and its margin."""
         others = self._eligible[~np.isin(self._eligible, list(given))]
         if not len(others):
             return self._target, -math.inf
-        gains = self._gains(given, others)[0]
-        return int(others[gains.argmax()]), float(gains.max()) - self._entry_charge(len(given))
+        gains, widths = self._gains(given, others)
+        penalty = self._entry_penalty(len(given))
+        failed = []
+        for k in np.argsort(-gains, kind="stable"):
+            v = int(others[k])
+            margin = min(float(gains[k]), self._robust_gain(given, v, widths[k])) - penalty
+            if margin > 0:
+                return v, margin
+            failed.append((v, margin))
+            if gains[k] <= penalty:
+                break
+        return max(failed, key=lambda each: each[1])
 
-    def _grow(self) -> None:
-        members, height, most = self.by_value, 0.0, min(MOST_MEMBERS, self._model.rows / 8 + 1)
-        patience = PATIENCE * (2 if len(self._eligible) > self._model.rows else 1)
-        while len(members) < min(len(self.by_value) + patience, most, len(self._eligible)):
+    def _accept(self, members: frozenset[int]) -> None:
+        self.main_effects = members
+        if self._gls is not None:
+            self._gls.fit_errors(members)
+
+    def _step_forward(self) -> None:
+        """Forward selection, which accepts a run of steps once their margins sum to a gain."""
+        look_ahead = 2 * tuning.LOOK_AHEAD if self._is_wide else tuning.LOOK_AHEAD
+        if self._gls is not None:
+            look_ahead = 1  # robust margins do not add up
+        members, summed = self.main_effects, 0.0
+        most = min(self._most, len(self._eligible))
+        while len(members) < min(len(self.main_effects) + look_ahead, most):
             v, margin = self._best(members)
-            members, height = members | {v}, height + margin
-            if height > 0:
-                self.by_value, height = members, 0.0
-        # Among very many columns, an early pick may only stand in for causes that came in later.
-        while len(self._eligible) > self._model.rows and (
-            free := self._study.by_name(members - self._fixed)
-        ):
-            gains = {v: self._gains(members - {v}, np.array([v]))[0].item() for v in free}
-            members -= {weakest := min(gains, key=gains.__getitem__)}
-            height += self._entry_charge(len(members)) - gains[weakest]
-            if height > 1e-3:
-                self.by_value, height = members, 0.0
-            if len(members) < len(self.by_value):
+            members |= {v}
+            summed += margin
+            if summed > 0:
+                self._accept(members)
+                summed = 0.0
+        if self._is_wide and self._gls is None:
+            self._step_back(members, summed)
+
+    def _step_back(self, members: frozenset[int], summed: float) -> None:
+        """Backward elimination from the end of the look-ahead, which is `summed` from the best.
+
+        Among very many columns, an early pick may only be a surrogate for causes that came later.
+        """
+        while optional := self._context.by_name(members - self._required):
+            gains = {v: self._gains(members - {v}, np.array([v]))[0].item() for v in optional}
+            weakest = min(gains, key=gains.__getitem__)
+            members -= {weakest}
+            summed += self._entry_penalty(len(members)) - gains[weakest]
+            if summed > TIE:
+                self._accept(members)
+                summed = 0.0
+            if len(members) < len(self.main_effects):
                 return
 
     def _weakest_first(self) -> list[int]:
-        return sorted(self._study.by_name(self.by_value - self._fixed), key=self.margin)
+        return sorted(self._context.by_name(self.main_effects - self._required), key=self.margin)
 
     def _swap_or_drop(self) -> None:
         """Each member in turn must be the best choice for its own place."""
         for v in self._weakest_first():
-            rest = self.by_value - {v}
+            rest = self.main_effects - {v}
             best, margin = self._best(rest)
-            if self.margin(v) < max(margin - 1e-3, 1e-9):
-                self.by_value = rest | {best} if margin > 0 else rest
+            if margin <= 0:
+                self._accept(rest)
+            elif best != v and self.margin(v) < max(margin - TIE, 0):
+                self._accept(rest | {best})
 
-    def _prefer_originals(self) -> None:
+    def _prefer_less_noisy_copies(self) -> None:
         """Of two near copies that the target can hardly tell apart, take the less noisy one.
 
-        Noise weakens a column's links to all others, so the rest of the table shows which that is.
+        Noise attenuates a column's correlations with all others, so the table shows which that is.
         """
-        table, eligible = self._model.table, self._eligible
         for v in self._weakest_first():
-            rest, own = self.by_value - {v}, table.largest_r_squared(np.array([v]), eligible)
-            for u in eligible[own > NEAR_COPY].tolist():
-                if u not in self.by_value and self.margin_given(u, rest) > max(
-                    self.margin(v) - COPY_CHARGE, 0
-                ):
-                    thirds = ~np.isin(eligible, [u, v])
-                    its = table.largest_r_squared(np.array([u]), eligible)
-                    if its[thirds].sum() > CLEANER * own[thirds].sum() + 1e-9:
-                        self.doubted[v] = self.margin(v) - COPY_CHARGE - self.margin_given(u, rest)
-                        self.by_value = rest | {u}
-                        break
+            rest = self.main_effects - {v}
+            own = self._r_squared_with(v)
+            for copy in self._eligible[own > tuning.NEAR_COPY_R_SQUARED].tolist():
+                if copy in self.main_effects:
+                    continue
+                least = self.margin(v) - tuning.NEAR_COPY_PENALTY
+                margin = self.margin_given(copy, rest)
+                if margin <= max(least, 0):
+                    continue
+                thirds = ~np.isin(self._eligible, [copy, v])
+                shared = self._r_squared_with(copy)[thirds].sum()
+                if shared > tuning.LESS_NOISY_RATIO * own[thirds].sum() + 1e-9:
+                    self.rejected[v] = least - margin
+                    self.main_effects = rest | {copy}
+                    break
 
-    def _confirm(self) -> None:
-        """A member must also earn its place in a regression on the rows."""
-        model, t = self._model, self._target
-        if not model.needs_likelihood_ratio(t, self.by_value):
+    def _r_squared_with(self, v: int) -> Floats:
+        return self._model.table.largest_r_squared(np.array([v]), self._eligible)
+
+    def _check_by_likelihood_ratio(self) -> None:
+        """Backward elimination by a logistic regression, or a linear one on the complete rows."""
+        if not self._needs_likelihood_ratio():
             return
-        all_in_doubt = self._is_nearly_determined()
+        checks_all = self._is_nearly_determined()
         for v in self._weakest_first():
-            if (all_in_doubt or self.margin(v) < SAFE_MARGIN) and (
-                margin := self._second_look(v)
-            ) <= 0:
-                self.by_value, self.doubted[v] = self.by_value - {v}, margin
+            if checks_all or self.margin(v) < tuning.SAFE_MARGIN:
+                margin = self._likelihood_ratio_margin(v)
+                if margin <= 0:
+                    self.main_effects -= {v}
+                    self.rejected[v] = margin
+
+    def _needs_likelihood_ratio(self) -> bool:
+        """Under GLS only for categories: the check would miss what varies within groups."""
+        if self._gls is not None and not self._model.table.blocks[self._target].is_category:
+            return False
+        return self._model.needs_likelihood_ratio(self._target, self.main_effects)
 
     def _is_nearly_determined(self) -> bool:
-        model, t = self._model, self._target
-        return (
-            model.table.blocks[t].is_category
-            and model.least_residual_variance(t, self.by_value) < NEARLY_DETERMINED
-        )
+        if not self._model.table.blocks[self._target].is_category:
+            return False
+        left = self._model.least_residual_variance(self._target, self.main_effects)
+        return left < tuning.NEARLY_DETERMINED
 
-    def _second_look(self, v: int) -> float:
-        rest = self._study.by_name(self.by_value - {v})
-        width = self._gains(frozenset(rest), np.array([v]))[1].item()
-        gain = self._model.likelihood_ratio_gain(self._target, rest, v, width, STRICTNESS)
-        return gain - self._entry_charge(len(rest))
+    def _likelihood_ratio_margin(self, v: int) -> float:
+        rest = self._context.by_name(self.main_effects - {v})
+        [width] = self._gains(frozenset(rest), np.array([v]))[1]
+        factor = tuning.PENALTY_FACTOR
+        gain = self._model.likelihood_ratio_gain(self._target, rest, v, int(width), factor)
+        return gain - self._entry_penalty(len(rest))
 
-    def _add_pairs(self) -> None:
+    def _add_interactions(self) -> None:
         """Two columns can tell together what neither tells alone, as in an exclusive-or."""
+        if self._is_nearly_determined():
+            return
         regressions, eligible = self._model.regressions, self._eligible.tolist()
-        charge = regressions.penalty + math.log(len(eligible) ** 2 / 2 + 1)
-        pairs = regressions.interactions(self._target, self._study.by_name(self.by_value), eligible)
-        for first, second, gain in islice(pairs, MOST_PAIRS):
-            if gain <= charge:
+        given = self._context.by_name(self.main_effects)
+        penalty = regressions.penalty + math.log(len(eligible) ** 2 / 2 + 1)
+        found = regressions.interactions(self._target, given, eligible)
+        for first, second, gain in islice(found, tuning.MOST_INTERACTIONS):
+            if gain <= penalty:
                 return
+            if self.members >= {first, second}:
+                continue
+            if self._gls is not None:
+                gain = min(gain, self._gls.interaction_gain(self.main_effects, first, second))
             for v, partner in (first, second), (second, first):
-                if v not in self.members:
-                    self.by_pair[v] = partner, gain - charge
+                if gain > penalty and v not in self.members:
+                    self.interactions[v] = Interaction(partner, gain - penalty)
 
-    def _add_blanks(self) -> None:
-        """That a column is blank can itself be news about the target, if it earns its place."""
-        table, regressions, t = self._model.table, self._model.regressions, self._target
-        gappy = [v for v in self._eligible.tolist() if table.blocks[v].has_missing]
-        given = self._study.by_name(self.members)
-        # The members' blanks are held fixed, so that others in a skipped block get no credit.
+    def _add_missingness(self) -> None:
+        """Forward selection of missingness indicators: that a value is missing can be news."""
+        table, regressions, target = self._model.table, self._model.regressions, self._target
+        incomplete = [v for v in self._eligible.tolist() if table.blocks[v].has_missing]
+        given = self._context.by_name(self.members)
+        # The members' indicators are held fixed, so that others in a skipped block get no credit.
         held = [v for v in given if table.blocks[v].has_missing]
-        charge = regressions.penalty * table.linear_widths[t] + math.log(len(gappy) + 1)
-        while others := [v for v in gappy if v not in held]:
-            leads = regressions.missingness_statistics(t, given, held, others)
-            tried = [others[k] for k in np.argsort(-leads, kind="stable")[:BLANKS_TRIED]]
-            margins = {v: regressions.missingness_gain(t, given, held, v) - charge for v in tried}
-            best = max(margins, key=margins.__getitem__)
-            if not 0 < margins[best] < math.inf:
+        penalty = regressions.penalty * table.linear_widths[target] + math.log(len(incomplete) + 1)
+        while others := [v for v in incomplete if v not in held]:
+            statistics = regressions.missingness_statistics(target, given, held, others)
+            order = np.argsort(-statistics, kind="stable")[: tuning.INDICATORS_TRIED]
+            tried = [others[k] for k in order]
+            gains = {v: regressions.missingness_gain(target, given, held, v) for v in tried}
+            if self._gls is not None:
+                gains = {v: min(gains[v], self._gls.missingness_gain(given, v)) for v in tried}
+            best = max(gains, key=gains.__getitem__)
+            if not penalty < gains[best] < math.inf:
                 return
-            self.by_blank[best] = float(margins[best])
+            self.missingness[best] = float(gains[best] - penalty)
             held.append(best)

@@ -71,3 +71,52 @@ DECISIVE_GAIN = 10  # on top of that, for short tables
 # that would favor arcs into categories. Nor may a slight curve decide a direction.
 LEAST_NONLINEAR_SHARE_FOR_CATEGORY = 1.0
 LEAST_NONLINEAR_SHARE_IN_DIRECTING = 0.5
+
+# A blanket's stepwise selection (selection.py)
+
+# Of BIC's penalty for each parameter: a missed member costs a prediction more than a spare one.
+PENALTY_FACTOR = 0.5
+# Times log(1 + columns / rows), on top of the prior odds against a member. With more columns than
+# rows, the best by chance would just meet those odds, and each one taken flatters the next.
+WIDE_TABLE_PENALTY = 0.75
+# A column is a near copy of a member that explains this share of its variance. It picks up every
+# flaw in that member's curve, so it must gain this much more.
+NEAR_COPY_R_SQUARED = 0.5
+NEAR_COPY_PENALTY = 3.0
+# Of two near copies, the one that shares this many times more variance with third columns is the
+# less noisy.
+LESS_NOISY_RATIO = 1.2
+# Forward steps that may lose, since correlated causes can gain only together. Twice as many are
+# allowed with more columns than rows.
+LOOK_AHEAD = 4
+# Limits on a blanket's size: for time, and so that a regression on it can be fitted.
+MOST_MEMBERS = 60
+ROWS_PER_MEMBER = 8
+# A member with a larger margin needs no likelihood-ratio check, unless some state of the target has
+# less than this share of its variance left: there a linear model of probabilities overstates gains.
+SAFE_MARGIN = 20
+NEARLY_DETERMINED = 0.25
+# For time: the interactions accepted, and the missingness indicators fitted at each step.
+MOST_INTERACTIONS = 12
+INDICATORS_TRIED = 3
+
+# A blanket's surroundings (blanket.py)
+
+# A table with no more columns is its own surroundings. The other two limits are for time.
+SMALL_TABLE = 40
+MOST_SURROUNDINGS = 120
+MOST_WIDENINGS = 3
+# A hub has more children than a forward selection can hold, so its best partners join too.
+STRONGEST_PARTNERS = 20
+# A network with more arcs for each variable stands in for hidden causes: its spouses mean little.
+SPARSE_ARCS = 2
+# A margin below odds of 20 to 1, which the network may overrule.
+CLOSE_CALL = 3
+
+# Rows in groups or in time (dependent_rows.py)
+
+# The clusters of the robust test where there are too few groups: enough for a variance, and each
+# long enough to outlast what autocorrelation GLS has left.
+TIME_BLOCKS = 20
+# A column that is constant within groups gets one more polynomial degree for so many groups.
+GROUPS_PER_DEGREE = 40

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from sll_engine.dependence.clusters import clusters_of
 from sll_engine.tables.dataset import Dataset
 
 Counts = NDArray[np.int64]
@@ -20,6 +21,7 @@ class DistinctRows:
 
     Row i stands for `cases[i]` cases, each of weight `case_weights[i]`. A draw never splits a case.
     Whole weights count cases. If any weight is a fraction, each row of the table is one case.
+    Under a design a draw never splits a group either, or without groups a block of time.
     """
 
     data: Dataset
@@ -38,13 +40,18 @@ class DistinctRows:
             keys += _scrambled(cells ^ np.uint64(int.from_bytes(salt)))
         if _has_fractions(data):
             keys += _scrambled(np.array(data.weights, np.float64).view(np.uint64))
+        if (design := data.design) is not None and design.is_applied:
+            if design.group_of is not None:
+                keys = _scrambled(keys) + design.group_of.astype(np.uint64)
+            if design.times is not None:
+                keys = _scrambled(keys) + design.times.view(np.uint64)
         return cls._grouped(data, keys)
 
     @classmethod
     def of_states(cls, data: Dataset) -> DistinctRows:
         """For a score that sees states alone, to which far fewer rows differ."""
         data = replace(data, scales=())
-        if _has_fractions(data):
+        if _has_fractions(data) or clusters_of(data.design) is not None:
             return cls.of(data)
         # Each row as one value of raw bytes, which sorts far faster than a row of numbers.
         rows = np.ascontiguousarray(data.codes.T, dtype=">u2")
@@ -73,15 +80,34 @@ class DistinctRows:
         return self.weighted(cases * self.case_weights)
 
     def resample(self, seed: int, repeat: int) -> Dataset:
-        """As many rows as the table has, drawn with replacement."""
-        total, rng = self.counts.sum(), np.random.default_rng([seed, repeat])
-        return self.weighted(
-            rng.multinomial(max(round(total), 1), self.counts / total).astype(float)
-        )
+        """As many rows as the table has, or as many clusters, drawn with replacement."""
+        rng = np.random.default_rng([seed, repeat])
+        if (clusters := clusters_of(self.data.design)) is not None:
+            count = clusters.max() + 1
+            return self.weighted(
+                self.counts * rng.multinomial(count, [1 / count] * count)[clusters]
+            )
+        total = self.counts.sum()
+        drawn = rng.multinomial(max(round(total), 1), self.counts / total)
+        return self.weighted(drawn.astype(float))
 
     def folds(self, count: int, seed: int) -> Counts:
-        """[fold, row]: the cases held out."""
-        return np.random.default_rng(seed).multinomial(self.cases, [1 / count] * count).T
+        """[fold, row]: the cases held out. In a time series, each fold is one stretch."""
+        rng = np.random.default_rng(seed)
+        if (clusters := clusters_of(self.data.design, blocks=count)) is None:
+            return rng.multinomial(self.cases, [1 / count] * count).T
+        fold_of = rng.permutation(clusters.max() + 1) % count
+        return np.where(fold_of[clusters] == np.arange(count)[:, None], self.cases, 0)
+
+    def half(self, seed: int, repeat: int) -> Counts:
+        """Each odd repeat takes what the one before left (Shah and Samworth, 2013)."""
+        rng = np.random.default_rng([seed, repeat // 2])
+        if (clusters := clusters_of(self.data.design)) is None:
+            half = rng.binomial(self.cases, 0.5)
+        else:
+            is_drawn = rng.permutation(clusters.max() + 1) % 2 == 0
+            half = np.where(is_drawn[clusters], self.cases, 0)
+        return self.cases - half if repeat % 2 else half
 
 
 def _has_fractions(data: Dataset) -> bool:

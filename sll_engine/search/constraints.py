@@ -69,6 +69,11 @@ class Constraints:
         inside = set(nodes)
         return replace(self, required=frozenset(a for a in self.required if inside.issuperset(a)))
 
+    def isolating(self, node: int, size: int) -> Constraints:
+        """The same, where a node among `size` has no arcs but those required."""
+        arcs = {arc for other in range(size) for arc in [(node, other), (other, node)]}
+        return replace(self, forbidden=self.forbidden | (arcs - self.required - {(node, node)}))
+
     def required_dag(self, nodes: Iterable[int]) -> dict[int, frozenset[int]]:
         """Where a greedy search starts: each node's required parents."""
         return {v: frozenset(u for u, child in self.required if child == v) for v in nodes}

@@ -102,7 +102,7 @@ def cross_validate(
 ) -> Prediction:
     """Predict the target from its blanket, from all columns and from none."""
     [target] = sll.target_names([target])
-    method, rows = checked_method(method, BLANKET_METHODS), DistinctRows.of(sll.data)
+    method, rows = checked_method(method, BLANKET_METHODS), engine_of(sll).rows_for(target)
     held_out = _folds(rows, folds, seed)
     samples = [
         TargetSample(

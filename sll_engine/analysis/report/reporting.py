@@ -37,7 +37,6 @@ from sll_engine.knowledge import Knowledge
 from sll_engine.learner import SLL, engine_of
 from sll_engine.methods import checked_method
 from sll_engine.progress import Progress
-from sll_engine.regression.resampling import DistinctRows
 from sll_engine.regression.sample import TargetSample
 from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.runtime.old_paths import Retired
@@ -338,9 +337,11 @@ def weigh_members(
     [target], method = sll.target_names([target]), checked_method(method, METHODS)
     premises, known = Premises(before, after, adjust), sll.settings.knowledge
     learner = premises.learner(sll, target)
-    rows = every_column = DistinctRows.of(learner.data)
+    rows = every_column = engine_of(learner).rows_for(target)
     if premises.after:  # they are not learned from, but their plots can be asked for
-        every_column = DistinctRows.of(replace(sll.data, design=learner.data.design))
+        every_column = DistinctRows.of(
+            replace(sll.data, design=engine_of(learner).design_for(target))
+        )
     sample, state = _sample_of(learner, every_column, target, seed, outcome)
     sample.others = [name for name in sample.others if name not in premises.after]
     around = local_surroundings(learner, target, method=method)

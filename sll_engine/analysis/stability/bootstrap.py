@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, NamedTuple, TypeVar
 
@@ -115,7 +115,13 @@ def _bootstrap(
     progress.start("Resamples", repeats)
     settings = engine_of(sll).resolved_settings
     distinct = DistinctRows.of if settings.score == "mixed" else DistinctRows.of_states
-    job = _Job(distinct(sll.data), settings, seed, learn, what)
+    job = _Job(
+        distinct(replace(sll.data, design=engine_of(sll).design, keys=())),
+        settings,
+        seed,
+        learn,
+        what,
+    )
     tally: Counter[Finding] = Counter()
     for done, (_, found) in enumerate(
         engine_of(sll).workers.run(_resample, job, range(repeats), progress), 1

@@ -24,25 +24,16 @@ MOST_ROWS = 50_000  # distinct ones, in any part
 
 @dataclass(frozen=True)
 class Relearner:
-    """All that a worker needs to learn the target's blanket on some of the rows.
-
-    `is_quick` allows the learner's shortcut, which stops before the members' roles.
-    """
+    """All that a worker needs to learn the target's blanket on some of the rows."""
 
     rows: DistinctRows
     settings: Settings
     target: str
     method: str
-    is_quick: bool
 
     @classmethod
     def of(cls, sll: SLL, rows: DistinctRows, target: str, method: str) -> Relearner:
-        is_quick = False
-        if method == "sll+r" and sll.score_name == "mixed":
-            _, local = engine_of(sll).refined(target)
-            # A member that only the last step finds would otherwise never come back.
-            is_quick = local.selection is not None and local.members <= local.selection.members
-        return cls(rows, engine_of(sll).resolved_settings, target, method, is_quick)
+        return cls(rows, engine_of(sll).resolved_settings, target, method)
 
     def members(self, cases: Counts, seed: int, progress: Progress) -> frozenset[str]:
         if np.count_nonzero(cases) > MOST_ROWS:
@@ -51,9 +42,7 @@ class Relearner:
             return frozenset()
         keywords = self.settings.as_keywords()
         learner = SLL(self.rows.part(cases), **keywords, n_jobs=1, progress=progress)
-        if self.is_quick:
-            return engine_of(learner).blanket_members(self.target, self.method)
-        return learner.markov_blanket(self.target, method=self.method).members
+        return engine_of(learner).blanket_members(self.target, self.method)
 
 
 @dataclass(frozen=True)
@@ -70,8 +59,9 @@ class Subsamples:
 
 
 def learn_on_halves(sll: SLL, relearner: Relearner, seed: int) -> Subsamples:
-    is_long = np.count_nonzero(_half(relearner.rows, seed, 0)) > MOST_ROWS
-    is_slow = not relearner.is_quick and relearner.rows.data.codes.size > MANY_CELLS
+    is_long = np.count_nonzero(relearner.rows.half(seed, 0)) > MOST_ROWS
+    is_regression = relearner.method == "sll+r" and sll.score_name == "mixed"
+    is_slow = not is_regression and relearner.rows.data.codes.size > MANY_CELLS
     is_wide = len(sll.data.names) > MANY_COLUMNS
     repeats = range(FEWER_REPEATS if is_long or is_slow or is_wide else REPEATS)
     progress, found = sll.progress or Progress(), {}
@@ -93,10 +83,4 @@ def holds_codes(sll: SLL, name: str) -> bool:
 @one_blas_thread()
 def _on_half(job: tuple[Relearner, int], repeat: int, progress: Progress) -> frozenset[str]:
     relearner, seed = job
-    return relearner.members(_half(relearner.rows, seed, repeat), repeat, progress)
-
-
-def _half(rows: DistinctRows, seed: int, repeat: int) -> Counts:
-    """Each odd repeat takes the rows that the one before left (Shah and Samworth, 2013)."""
-    half = np.random.default_rng([seed, repeat // 2]).binomial(rows.cases, 0.5)
-    return rows.cases - half if repeat % 2 else half
+    return relearner.members(relearner.rows.half(seed, repeat), repeat, progress)
