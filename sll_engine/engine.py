@@ -159,7 +159,8 @@ class Engine:
         if design.status == "independent":
             return frozenset()
         members = self.markov_blankets([target], method=method)[target].members
-        t, doubtful = self.position(target), set()
+        t = self.position(target)
+        doubtful: set[str] = set()
         context = self._context(target, replace(design, status="declared"))
         if method != "sll+r" or not design.is_applied:
             doubtful |= members - named(blanket_members(context, t), self.data.names)

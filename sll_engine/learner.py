@@ -6,7 +6,7 @@ import copy
 from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from sll_engine.dependence.summary import DesignSummary, summary_of
+from sll_engine.dependence.summary import DesignSummary, independence_note, summary_of
 from sll_engine.engine import Engine
 from sll_engine.errors import InputError
 from sll_engine.explanation.sentences import Explanation, explain, explain_refined
@@ -120,7 +120,8 @@ class SLL:
     @property
     def notes(self) -> tuple[str, ...]:
         """What the user should know of how this learner takes the table."""
-        return tuple(filter(None, [binning_note(self.data, self.score_name)]))
+        notes = [binning_note(self.data, self.score_name), independence_note(self.design)]
+        return tuple(filter(None, notes))
 
     def with_progress(self, progress: Progress) -> SLL:
         """Return this learner, with all that it has computed, reporting to `progress`.

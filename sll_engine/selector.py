@@ -39,6 +39,19 @@ class MarkovBlanketSelector(SelectorMixin, BaseEstimator):
     ID-like columns are never selected. Rows with no y are left out. The parameters are SLL's, and
     `score_name="auto"` with `method="sll+r"` is the recommended learner.
     After `fit`, `support_` marks the blanket and `neighbors_` the parents and children within it.
+
+    Args:
+        score_name: `SLL`'s `score`: "bdeu", "bic", "mixed" or "auto".
+        ess: BDeu's equivalent sample size.
+        max_parents: The most parents of any node.
+        max_exact: The most nodes that are searched exactly.
+        order: The order in which candidates are tried: "columns", "strongest" or "random".
+        seed: The seed of the random order.
+        n_jobs: The number of threads.
+        method: As in `SLL.markov_blanket`.
+
+    >>> MarkovBlanketSelector(score_name="auto", method="sll+r").get_params()["method"]
+    'sll+r'
     """
 
     method = "sll"  # for a selector that was pickled before it had one
@@ -71,17 +84,42 @@ class MarkovBlanketSelector(SelectorMixin, BaseEstimator):
     def __setstate__(self, state: dict[str, Any]) -> None:
         super().__setstate__(with_default_limit(state))
 
-    def fit(self, X: Any, y: Any, sample_weight: Any = None) -> MarkovBlanketSelector:
+    def fit(
+        self, X: Any, y: Any, sample_weight: Any = None, groups: Any = None
+    ) -> MarkovBlanketSelector:
+        """Learn the blanket of y.
+
+        Args:
+            X: The features, as a DataFrame or an array with a row for each sample.
+            y: The target.
+            sample_weight: How many rows each row counts as.
+            groups: A label for each row, where rows with the same label belong together, as a
+                patient's visits do. Only `method="sll+r"` allows for it.
+
+        Returns:
+            The selector itself.
+
+        >>> from sll_engine import sample_path
+        >>> X = pd.read_csv(sample_path("asia"))
+        >>> y = X.pop("lung")
+        >>> MarkovBlanketSelector().fit(X, y).get_feature_names_out().tolist()
+        ['tub', 'smoke', 'either']
+        """
         frame, labels = self._checked(X, y)
         names = _distinct_names(frame, labels)
         frame = frame.set_axis(names, axis=1).assign(y=labels)
         if sample_weight is not None:
             frame = frame.assign(weight=self._checked_weights(sample_weight, len(frame)))
+        if groups is not None:
+            check_consistent_length(frame, groups)
+            frame = frame.assign(group=column_or_1d(np.asarray(groups, object))).infer_objects()
         frame, weights = frame[labels.notna()], None if sample_weight is None else "weight"
         # Many whole numbers may be an amount or the labels of classes, so both readings count.
         readings: list[dict[str, Any]] = [{"use": ["y"]}]
         if _may_be_many_classes(frame["y"]):
             readings.append({"categorical": ["y"]})
+        if groups is not None:
+            readings = [each | {"groups": "group", "skip": ["group"]} for each in readings]
         blankets = [
             self._blanket(read_table(frame, weights=weights, n_jobs=self.n_jobs, **each))
             for each in readings

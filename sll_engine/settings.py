@@ -145,6 +145,11 @@ class NamedKinds(Protocol):
     def kinds(self) -> Sequence[str]: ...
 
 
+def require_whole(name: str, value: object, low: int, high: int) -> None:
+    if not isinstance(value, Integral) or not low <= int(value) <= high:
+        raise InputError(f"{name} must be a whole number from {low} to {high:,}, not {value!r}.")
+
+
 def _check_choice(name: str, value: object, choices: tuple[str, ...], also: str = "") -> None:
     if value not in choices:
         raise InputError(f"{name} must be one of {', '.join(choices)}{also}; not {value!r}.")

@@ -53,6 +53,7 @@ def compile_everything() -> None:
         for score in "mixed", "bdeu":
             _tiny_learner(score).markov_blankets(method=method)
             _tiny_learner(score, order="strongest").markov_blanket("a", method=method)
+    _tiny_learner("mixed", {"time": "d"}).markov_blanket("a", method="sll+r")
     note_all_compiled()
 
 
@@ -83,14 +84,16 @@ def _on_a_thread(work: Callable[[], None]) -> Future[None]:
     return finished
 
 
-def _tiny_learner(score: str, **settings: Any) -> SLL:
+def _tiny_learner(score: str, reading: dict[str, Any] | None = None, **settings: Any) -> SLL:
     import pandas as pd
 
     from sll_engine.learner import SLL
+    from sll_engine.tables.reader import read_table
 
     amounts = np.random.default_rng(0).normal(size=(200, 4)).cumsum(axis=1)
     amounts[::9, 1] = np.nan
-    return SLL(pd.DataFrame(amounts, columns=list("abcd")), score=score, n_jobs=1, **settings)
+    data = read_table(pd.DataFrame(amounts, columns=list("abcd")), **(reading or {}))
+    return SLL(data, score=score, n_jobs=1, **settings)
 
 
 def _main() -> None:

@@ -11,7 +11,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from sll_engine.analysis.stability.bootstrap import require_whole
 from sll_engine.analysis.true_errors import accuracy
 from sll_engine.data.known_network import KnownNetwork
 from sll_engine.data.samples import NETWORKS, load_network
@@ -21,6 +20,7 @@ from sll_engine.graphs.distances import blanket_slhd, neighbor_slhd
 from sll_engine.methods import BLANKET_METHODS, NETWORK_METHODS, checked_method
 from sll_engine.progress import Progress
 from sll_engine.runtime.cluster import Workers
+from sll_engine.settings import require_whole
 from sll_engine.tables.dataset import Dataset
 
 if TYPE_CHECKING:

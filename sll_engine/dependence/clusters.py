@@ -37,6 +37,16 @@ def cluster_sums(values: Floats, clusters: Ints) -> Floats:
     return np.array([np.bincount(clusters, row, count) for row in values]).reshape(-1, count)
 
 
+def error_of_mean(values: Floats, weights: Floats, clusters: Ints | None) -> float:
+    """The standard error of a weighted mean: cluster-robust, if the rows come in clusters."""
+    total = weights.sum()
+    deviations = values - values @ weights / total
+    if clusters is None:
+        return float(np.sqrt(deviations**2 @ weights) / total)
+    sums = np.bincount(dense(clusters), deviations * weights)
+    return float(np.sqrt(sums @ sums * len(sums) / max(len(sums) - 1, 1)) / total)
+
+
 def critical_value(design: Design | None) -> float:
     """The 97.5% point of the normal law, or of Student's t on one fewer than the clusters."""
     if (clusters := clusters_of(design)) is None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sll_engine.dependence.signs import Candidate, candidates_of, whole_column
+from sll_engine.dependence.signs import Candidate, candidates_of, is_sorted, whole_column
 from sll_engine.tables.dataset import Dataset
 from sll_engine.tables.design import Design, Ints, Status
 from sll_engine.wording import listed
@@ -19,6 +19,8 @@ LEAST_REPEATS = 0.2  # the share of rows whose label an earlier row has
 LARGEST_GROUP = 0.4  # as a share of the rows
 ALWAYS = 0.98  # the share of groups in which a constant column agrees, allowing for slips
 MOSTLY = 0.6  # the same where a rounded measurement labels the groups, and so merges some
+NEARLY_CONSTANT = 0.9  # a chance that two rows agree, above which their agreeing shows nothing
+RUNS_PER_GROUP = 1.3  # the most, for groups to count as runs of rows
 MANY_VALUED = 0.15  # the most chance that two rows agree in such a column
 SMOOTH = 0.6  # a lag-1 correlation along the label, above which a column is a function of it
 LEAST_COLLISIONS_AVOIDED = 8  # of a unit and a time, expected by chance; e^-8 is 0.0003
@@ -43,6 +45,7 @@ class _Grouping:
 
     label: Candidate
     count: int
+    mean_size: float
     is_labeled: bool
     constant: int
     measured: list[str]
@@ -67,28 +70,37 @@ class _Grouping:
         others = [other for other in columns if other is not label]
         least = ALWAYS if is_labeled else MOSTLY
         constant = [other for other in others if _agreement(other, first, last) >= least]
-        measured = [other.key.name for other in constant if _is_measured(other, label, first)]
-        is_in_runs = np.count_nonzero(np.diff(known)) < 1.2 * len(sizes) < len(known) / 2
-        if measured and not is_labeled:
-            shared = [other.key.codes for other in constant if other.key.name in measured]
-            if _distinct_rows([codes, *shared]).max() > (1 - LEAST_REPEATS) * len(codes):
+        measured = [other for other in constant if _is_measured(other, label, first)]
+        if not is_labeled:
+            codes = _distinct_rows([codes, *(other.key.codes for other in measured)])
+            if codes.max() > (1 - LEAST_REPEATS) * len(codes):
                 return None
-        time = None
-        if is_labeled or measured:
-            time = _time_within(label, others)
-        is_in_runs = bool(is_in_runs and not _is_sorted(known))
-        return cls(label, len(sizes), is_labeled, len(constant), measured, time, is_in_runs)
+        return cls(
+            label,
+            count=len(sizes),
+            mean_size=float(sizes.mean()),
+            is_labeled=is_labeled,
+            constant=sum(
+                _chance_of_agreeing(other.key.codes) < NEARLY_CONSTANT for other in constant
+            ),
+            measured=[other.key.name for other in measured],
+            time=_time_within(label, others) if is_labeled or measured else None,
+            is_in_runs=_is_in_runs(codes) and not is_sorted(known),
+        )
 
     @property
     def status(self) -> Status | None:
-        is_id, is_enough = self.label.is_named_like_an_id, self.count >= LEAST_GROUPS_BY_VALUES
-        if self._is_panel or (is_id and (self.time or self.count >= LEAST_GROUPS_BY_NAME)):
+        is_id = self.label.is_named_like_an_id
+        # An ID that is merely used again, as a nest's is each year, has few rows and no traits.
+        is_unit = is_id and (self.constant > 0 or self.mean_size >= 2)
+        if is_unit and (self.time or self.count >= LEAST_GROUPS_BY_NAME):
             return "detected"
-        if is_enough and self._shared_measurements >= 2:
+        if self._is_panel and not is_id:
             return "detected"
-        if is_id or (is_enough and self._shared_measurements):
-            return "suspected"
-        return None
+        shared = self._shared_measurements if self.count >= LEAST_GROUPS_BY_VALUES else 0
+        if shared >= 2 and (self.is_labeled or self.is_in_runs):
+            return "detected"
+        return "suspected" if is_id or shared else None
 
     def rank(self) -> tuple[object, ...]:
         is_text = self.label.key.numbers is None
@@ -138,12 +150,12 @@ def _is_label(column: Candidate, count: int) -> bool:
         return True
     is_numbering = numbers[0] in (0, 1) and numbers[-1] <= 1.1 * len(numbers)
     codes = column.key.codes[column.key.codes >= 0]
-    return bool(is_numbering or (count >= LEAST_GROUPS_BY_NAME and _is_sorted(codes)))
+    return bool(is_numbering or (count >= LEAST_GROUPS_BY_NAME and is_sorted(codes)))
 
 
-def _is_sorted(codes: Ints) -> bool:
-    steps = np.diff(codes)
-    return bool((steps >= 0).all() or (steps <= 0).all())
+def _is_in_runs(codes: Ints) -> bool:
+    runs = np.count_nonzero(np.diff(codes)) + 1
+    return bool(runs <= min(RUNS_PER_GROUP * len(np.unique(codes)), len(codes) / 2))
 
 
 def _pair_in_each_group(codes: Ints) -> tuple[Ints, Ints]:

@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sll_engine.dependence.signs import Candidate, candidates_of, whole_column
+from sll_engine.dependence.signs import Candidate, candidates_of, is_sorted, whole_column
 from sll_engine.tables.dataset import Dataset
 from sll_engine.tables.design import Design, Floats, Ints, Key, Status
 from sll_engine.wording import listed
@@ -16,7 +16,6 @@ LEAST_ROWS, MOST_ROWS = 30, 3000
 MOST_SERIES = 40
 ROWS_PER_REGRESSOR = 10
 NEARLY_UNIQUE = 0.9  # the share of rows with a time of their own, unless the time is a date
-SORTED = 0.9  # the share of a column's steps that go one way, where the rows were sorted by it
 MOST_SORTED_STATES = 40
 LEAST_CHANGES = 0.6  # the share of steps at which a series takes a new value
 ROWS_PER_COSINE, MOST_COSINES = 25, 8
@@ -115,7 +114,7 @@ def _autocorrelated(
         residuals = matrix[k] - np.linalg.solve(gram, design @ matrix[k]) @ design
         if residuals.var() > 1e-6 and _lag_1(residuals) > least_residual:
             drifting.append(names[k])
-    return drifting, len(names)
+    return drifting, len(matrix)
 
 
 def _standardized(column: Candidate) -> Floats | None:
@@ -134,12 +133,11 @@ def _standardized(column: Candidate) -> Floats | None:
 def _sorting_basis(column: Candidate, values: Floats) -> Floats | None:
     """Features of a column by which the rows are sorted, wholly or within blocks."""
     codes = column.key.codes[column.key.codes >= 0]
-    steps = np.diff(codes)
     states = np.unique(codes)
-    changes = np.count_nonzero(steps)
+    changes = np.count_nonzero(np.diff(codes))
     if len(states) <= MOST_SORTED_STATES and changes < 1.5 * len(states) < len(codes) / 2:
         return (column.key.codes == states[:, None]).astype(float)
-    if max(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0)) >= SORTED * changes:
+    if is_sorted(codes):
         return np.array([values, values**2, values**3])
     return None
 

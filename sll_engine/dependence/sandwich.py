@@ -59,7 +59,7 @@ def _design_effect(
     """The mean design effect, and its degrees of freedom v.
 
     Each cluster's squared score is divided by one less its leverage, after Bell and McCaffrey
-    (2002). v comes from the effective number of clusters of Carter, Schnepel and Steigerwald (2017).
+    (2002). v comes from the effective number of clusters (Carter and others, 2017).
     """
 
     def by_cluster(values: Floats) -> Floats:

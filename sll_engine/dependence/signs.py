@@ -12,6 +12,7 @@ import numpy as np
 from sll_engine.tables.dataset import MISSING, Dataset
 from sll_engine.tables.design import Ints, Key
 
+SORTED = 0.9  # the share of a column's steps that go one way, where the rows were sorted by it
 MOST_COLUMNS = 100  # of a wider table, those named like IDs or times and the first by name
 
 _UNITS = "subject|subj|patient|participant|person|respondent|individual|household|cluster"
@@ -94,6 +95,13 @@ def _key_of(data: Dataset, column: int, rows: Ints | slice, is_date: bool = Fals
         missing = len(states) - 1 if states[-1] == MISSING else -1
     codes[codes == missing] = -1
     return Key(data.names[column], codes, scale and scale.levels, is_date)
+
+
+def is_sorted(codes: Ints) -> bool:
+    """Whether the rows were sorted by a column, wholly or within a few blocks."""
+    steps = np.diff(codes)
+    one_way = max(np.count_nonzero(steps > 0), np.count_nonzero(steps < 0))
+    return bool(one_way >= SORTED * np.count_nonzero(steps))
 
 
 def _columns_to_ask(names: Sequence[str], dates: set[str]) -> list[int]:

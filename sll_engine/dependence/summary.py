@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from sll_engine.notes import Note
 from sll_engine.tables.design import Design, Status
 
 FEW_GROUPS = 10  # below this, a column that is constant within groups can hardly be judged
@@ -68,6 +69,16 @@ def summary_of(design: Design, n_rows: int) -> DesignSummary:
         assumption,
         note,
         held_out,
+    )
+
+
+def independence_note(design: DesignSummary) -> Note | None:
+    if not design.is_applied:
+        return None
+    return Note(
+        f"The table has {design.assumption}. The paper's methods count every row as independent, "
+        "and so can find links in chance. The recommended learner allows for it.",
+        "independent rows",
     )
 
 

@@ -47,13 +47,12 @@ class DependentRows:
         kept: set[int] = set()
         while left := [v for v in parents if v not in kept]:
             regression.fit_errors(kept)
-            gains, widths = regression.penalized_gains(kept, np.array(left), tuning.PENALTY_FACTOR)
+            gains, widths = regression.penalized_gains(kept, np.array(left))
             passing = (
                 left[k]
                 for k in np.argsort(-gains, kind="stable")
                 if gains[k] > least_gain
-                and regression.robust_gain(kept, left[k], widths[k], tuning.PENALTY_FACTOR)
-                > least_gain
+                and regression.robust_gain(kept, left[k], widths[k]) > least_gain
             )
             if (best := next(passing, None)) is None:
                 break
@@ -107,7 +106,7 @@ class PanelRegression:
             self._products, self._own, self._robust = {}, {}, {}
 
     def penalized_gains(
-        self, given: Set[int], others: Ints, penalty_factor: float
+        self, given: Set[int], others: Ints, penalty_factor: float = 1
     ) -> tuple[Floats, Ints]:
         """As `MixedModel.penalized_gains`, on the whitened features."""
         features, target = self._features_of(given), self._spans[self._target]
@@ -139,7 +138,7 @@ class PanelRegression:
             gains[places], widths[places] = options.max(axis=1), options.argmax(axis=1) + 1
         return gains, widths
 
-    def robust_gain(self, given: Set[int], v: int, width: int, penalty_factor: float) -> float:
+    def robust_gain(self, given: Set[int], v: int, width: int, penalty_factor: float = 1) -> float:
         """The penalized gain by the cluster-robust test: of the column's curve, or of its line."""
         gains = []
         for size in {int(width), int(self._table.linear_widths[v])}:
@@ -160,7 +159,7 @@ class PanelRegression:
         """Whether the column's products with another parent pass the robust test."""
         for other in (other for other in parents if other != v):
             size = len(self._interaction(v, other))
-            penalty = self._penalty(size, tuning.PENALTY_FACTOR)
+            penalty = self._penalty(size, 1)
             if self.interaction_gain(set(parents), v, other) - penalty > least_gain:
                 return True
         return False
@@ -202,7 +201,7 @@ class PanelRegression:
 
     @cached_property
     def _cluster_starts(self) -> Ints | None:
-        """For a column that varies within groups. A few groups are split by time, if they can be."""
+        """For a column that varies within groups. A few groups are split by time, if any."""
         panel = self._panel
         if len(panel.starts) >= FEW_GROUPS:
             return panel.starts
@@ -258,7 +257,7 @@ class PanelRegression:
         block, panel = self._table.blocks[v], self._panel
         block.fill(self._rows, out)
         known = block.known(self._rows)
-        out -= (out @ (panel.weights * known) / max(panel.weights @ known, RIDGE))[:, None]
+        out -= (out @ (panel.weights * known) / max(float(panel.weights @ known), RIDGE))[:, None]
         if known.all():
             return
         out *= known

@@ -67,6 +67,11 @@ class Design:
         return self.status in ("declared", "detected")
 
     @property
+    def is_unspecified(self) -> bool:
+        """The user has said that the rows belong together, and has left it to be detected how."""
+        return self.status == "declared" and self.group_of is None and self.times is None
+
+    @property
     def n_groups(self) -> int | None:
         return None if self.group_of is None else len(np.unique(self.group_of))
 

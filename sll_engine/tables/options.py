@@ -88,7 +88,7 @@ class ReadOptions:
     names: tuple[str, ...] = ()
     groups: str | None = None
     time: str | None = None
-    independent: bool = False
+    independent: bool | None = None
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
@@ -108,7 +108,8 @@ class ReadOptions:
         self._check_choice("binning", *BINNINGS)
         self._check_choice("header", None, True, False)
         self._check_choice("day_first", None, True, False)
-        for name in ("drop_missing", "rescale_weights", "transpose", "independent"):
+        self._check_choice("independent", None, True, False)
+        for name in ("drop_missing", "rescale_weights", "transpose"):
             self._check_choice(name, True, False)
         _check_encoding(self.encoding)
         self._check_design()

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from sll_engine import Knowledge
 from sll_engine.methods import RECOMMENDED_METHOD, RECOMMENDED_SCORE, TESTING_METHODS
+from sll_engine.notes import code_of
 from sll_engine.runtime import connected
 from sll_engine.settings import ORDERS, SCORES, SPOUSE_RULES, Settings
 from sll_engine.tables import Dataset
@@ -115,7 +116,11 @@ def learner_from(arguments: Namespace, data: Dataset) -> Iterator[SLL]:
 
     with shown_progress() as progress, connected(arguments.scheduler) as client:
         learner = SLL(data, **keywords, n_jobs=arguments.jobs, client=client, progress=progress)
-        note(*learner.notes)
+        if getattr(arguments, "method", None) != "sll+r":
+            note(*learner.notes)
+        else:
+            note(*(each for each in learner.notes if code_of(each) != "independent rows"))
+            note(*filter(None, [learner.design.note]))
         if learner.score_name == "mixed" and getattr(arguments, "method", None) in TESTING_METHODS:
             note("This method's G² test needs categories, so it takes amounts by their bins.")
         yield learner

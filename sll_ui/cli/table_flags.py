@@ -55,7 +55,11 @@ def add_table_flags(parser: ArgumentParser) -> None:
     add("--drop-missing", action="store_true", help="drop the rows that have a missing value")
     add("--groups", metavar="COLUMN", help="rows with the same value belong together: a patient")
     add("--time", metavar="COLUMN", help="rows are in a series by this date or number")
-    add("--independent", action="store_true", help="look for no groups or time in the rows")
+    add(
+        "--independent",
+        action=BooleanOptionalAction,
+        help="whether the rows are; if not, suspected groups or time are applied",
+    )
     add("--weights", metavar="COLUMN", help="a column of row counts")
     add(
         "--rescale-weights",

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sll_engine.analysis.stability.bootstrap import require_whole
 from sll_engine.analysis.stability.subsamples import Relearner, holds_codes
 from sll_engine.errors import InputError
 from sll_engine.learner import SLL, engine_of
@@ -21,6 +20,7 @@ from sll_engine.regression.resampling import Counts, DistinctRows
 from sll_engine.regression.sample import TargetSample
 from sll_engine.regression.screening import Screen
 from sll_engine.runtime.blas import one_blas_thread
+from sll_engine.settings import require_whole
 
 MOST_FOLDS = 100
 MOST_CLASSES = 100

@@ -21,7 +21,6 @@ from sll_engine.analysis.report.members import Member, Weighing
 from sll_engine.analysis.report.prediction import Comparison, compare_on_folds
 from sll_engine.analysis.report.premises import Names, Premises, known_consequences
 from sll_engine.analysis.report.what_if import Forecast, WhatIf
-from sll_engine.analysis.stability.bootstrap import require_whole
 from sll_engine.analysis.stability.subsamples import (
     Relearner,
     Subsamples,
@@ -40,7 +39,7 @@ from sll_engine.progress import Progress
 from sll_engine.regression.sample import TargetSample
 from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.runtime.old_paths import Retired
-from sll_engine.settings import Settings
+from sll_engine.settings import Settings, require_whole
 from sll_engine.tables.dataset import Dataset
 from sll_engine.tables.design import Design
 from sll_engine.wording import some

@@ -5,16 +5,14 @@ from __future__ import annotations
 from collections import Counter
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from numbers import Integral
 from typing import Any, NamedTuple, TypeVar
 
-from sll_engine.errors import InputError
 from sll_engine.learner import SLL, engine_of
 from sll_engine.methods import NETWORK_METHODS, checked_method
 from sll_engine.progress import Progress
 from sll_engine.regression.resampling import DistinctRows
 from sll_engine.runtime.blas import one_blas_thread
-from sll_engine.settings import Settings
+from sll_engine.settings import Settings, require_whole
 
 MOST_REPEATS = 100_000
 
@@ -84,11 +82,6 @@ def bootstrap_network(
     """Learn the whole network on resampled tables. `on_update` sees the result fill in."""
     checked_method(method, NETWORK_METHODS)
     return _bootstrap(sll, _edges_found, method, _edge_shares, repeats, seed, on_update)
-
-
-def require_whole(name: str, value: object, low: int, high: int) -> None:
-    if not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise InputError(f"{name} must be a whole number from {low} to {high:,}, not {value!r}.")
 
 
 @dataclass(frozen=True)

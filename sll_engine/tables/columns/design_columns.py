@@ -24,7 +24,8 @@ def with_design(data: Dataset, table: RawTable, options: ReadOptions) -> Dataset
     if options.independent:
         return replace(data, design=Design())
     if options.groups is None and options.time is None:
-        return replace(data, keys=_set_aside_keys(data, table, options))
+        unspecified = None if options.independent is None else Design("declared")
+        return replace(data, design=unspecified, keys=_set_aside_keys(data, table, options))
     notes: list[Note] = []
     group_of = times = None
     if options.groups is not None:
