@@ -7,7 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from sll_engine.dependence.signs import Candidate, candidates_of, is_sorted, whole_column
+from sll_engine.dependence.signs import (
+    Candidate,
+    candidates_of,
+    is_sorted,
+    joint_ranks,
+    row_ranks,
+    whole_column,
+)
 from sll_engine.tables.dataset import Dataset
 from sll_engine.tables.design import Design, Ints, Status
 from sll_engine.wording import listed
@@ -36,7 +43,7 @@ def detect_groups(data: Dataset) -> Design | None:
     best = max((g for g in groupings if g.status), key=_Grouping.rank, default=None)
     if best is not None and best.status == "detected" and best.is_labeled:
         return best.design(data)
-    return _repeated_rows(data, columns) or (best and best.design(data))
+    return _repeated_rows(data, columns) or (None if best is None else best.design(data))
 
 
 @dataclass(frozen=True)
@@ -72,7 +79,7 @@ class _Grouping:
         constant = [other for other in others if _agreement(other, first, last) >= least]
         measured = [other for other in constant if _is_measured(other, label, first)]
         if not is_labeled:
-            codes = _distinct_rows([codes, *(other.key.codes for other in measured)])
+            codes = joint_ranks([codes, *(other.key.codes for other in measured)])
             if codes.max() > (1 - LEAST_REPEATS) * len(codes):
                 return None
         return cls(
@@ -98,7 +105,7 @@ class _Grouping:
         if self._is_panel and not is_id:
             return "detected"
         shared = self._shared_measurements if self.count >= LEAST_GROUPS_BY_VALUES else 0
-        if shared >= 2 and (self.is_labeled or self.is_in_runs):
+        if shared >= 2 and (self.is_labeled or self.is_in_runs or self.label.key.is_date):
             return "detected"
         return "suspected" if is_id or shared else None
 
@@ -112,8 +119,8 @@ class _Grouping:
         group_of = whole_column(data, name, keeps_words=True).as_groups()
         if not self.is_labeled:
             shared = [whole_column(data, other).codes for other in self.measured]
-            group_of = _distinct_rows([group_of, *shared])
-        time = self.time and self.time.key.name
+            group_of = joint_ranks([group_of, *shared])
+        time = None if self.time is None else self.time.key.name
         times = None if time is None else whole_column(data, time).as_times()
         groups = name if self.is_labeled else None
         return Design(self.status or "suspected", groups, time, group_of, times, self._sign())
@@ -197,14 +204,14 @@ def _is_measured(column: Candidate, label: Candidate, first: Ints) -> bool:
 
 def _time_within(label: Candidate, others: Sequence[Candidate]) -> Candidate | None:
     """A time that no group has twice, although by chance many would."""
-    found = []
+    found: list[tuple[bool, float, int, Candidate]] = []
     for time in (other for other in others if other.is_time or other.is_age):
         known = (label.key.codes >= 0) & (time.key.codes >= 0)
         if np.count_nonzero(known) < len(known) / 2:
             continue
         groups, times = label.key.codes[known], time.key.codes[known]
         sizes = np.bincount(groups)
-        expected = sizes @ (sizes - 1) / 2 * (_chance_of_agreeing(times) - 1 / len(times))
+        expected = float(sizes @ (sizes - 1)) / 2 * (_chance_of_agreeing(times) - 1 / len(times))
         collisions = len(groups) - len(np.unique(groups * time.size + times))
         is_unique = collisions <= (1 - ALWAYS) * min(expected, len(groups))
         if is_unique and (expected >= LEAST_COLLISIONS_AVOIDED or label.is_named_like_an_id):
@@ -217,7 +224,7 @@ def _repeated_rows(data: Dataset, columns: Sequence[Candidate]) -> Design | None
     used = [column for column in columns if column.is_used]
     if data.weights is not None or not used:
         return None
-    sizes = np.bincount(_distinct_rows([column.key.codes for column in used]))
+    sizes = np.bincount(joint_ranks([column.key.codes for column in used]))
     share, rows = np.mean(sizes > 1), int(sizes.sum())
     if len(sizes) < LEAST_GROUPS_BY_NAME or share < LEAST_REPEATS / 2:
         return None
@@ -228,25 +235,9 @@ def _repeated_rows(data: Dataset, columns: Sequence[Candidate]) -> Design | None
     measured = sum(c.is_continuous and p <= MANY_VALUED for c, p in zip(used, chances))
     if share < ALWAYS and measured < 3:
         return None
-    cells = [data.codes[k] if (s := data.scale(k)) is None else s.places for k in _by_name(data)]
-    group_of = _distinct_rows(cells)
+    group_of = row_ranks(data, slice(None))
     sign = f"Only {group_of.max() + 1:,} of the {data.n_rows:,} rows differ"
     return Design("detected" if share >= 0.5 else "suspected", None, None, group_of, None, sign)
-
-
-def _by_name(data: Dataset) -> list[int]:
-    return sorted(range(len(data.names)), key=data.names.__getitem__)
-
-
-def _distinct_rows(columns: Sequence[np.ndarray]) -> Ints:
-    """Each row's rank among the distinct combinations of these columns' codes."""
-    ranks = np.zeros(len(columns[0]), np.int64)
-    for codes in columns:
-        shifted = codes.astype(np.int64) + 1
-        distinct, ranks = np.unique(ranks * (shifted.max() + 1) + shifted, return_inverse=True)
-        if len(distinct) == len(ranks):
-            break
-    return ranks
 
 
 def _rows_to_ask(count: int) -> Ints | slice:

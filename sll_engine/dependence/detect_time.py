@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from sll_engine.dependence.signs import Candidate, candidates_of, is_sorted, whole_column
+from sll_engine.dependence.signs import Candidate, candidates_of, is_sorted, row_ranks, whole_column
 from sll_engine.tables.dataset import Dataset
 from sll_engine.tables.design import Design, Floats, Ints, Key, Status
 from sll_engine.wording import listed
@@ -32,12 +32,13 @@ def detect_time(data: Dataset) -> Design | None:
     suspected = None
     for key, is_time in _orders(data):
         times = key.as_times()
-        rows = _in_order(times)[:MOST_ROWS]
+        rows = _in_order(times, data)[:MOST_ROWS]
         if len(rows) < LEAST_ROWS:
             continue
         columns = [c for c in candidates_of(data, rows) if c.is_used and c.key.name != key.name]
         drifting, tested = _autocorrelated(columns, len(rows), is_time)
-        if status := _status(len(drifting), tested, is_time):
+        has_few_ties = np.mean(np.diff(times[rows]) > 0) >= 0.5
+        if status := _status(len(drifting), tested, is_time and bool(has_few_ties)):
             along = f"one {key.name}" if key.name else "one row"
             sign = f"From {along} to the next there is little change in {listed(drifting, 3)}"
             design = Design(status, None, key.name or None, None, times, sign)
@@ -47,11 +48,11 @@ def detect_time(data: Dataset) -> Design | None:
     return suspected
 
 
-def _status(drifting: int, tested: int, is_time: bool) -> Status | None:
+def _status(drifting: int, tested: int, is_series: bool) -> Status | None:
     """It takes two autocorrelated columns to make a chance link, or one and the time itself."""
-    if drifting >= 2 and (is_time or drifting >= CLEAR_SHARE * tested):
+    if drifting >= 2 and (is_series or drifting >= CLEAR_SHARE * tested):
         return "detected"
-    if (drifting and is_time) or drifting >= max(2, SUSPECT_SHARE * tested):
+    if (drifting and is_series) or drifting >= max(2, SUSPECT_SHARE * tested):
         return "suspected"
     return None
 
@@ -72,13 +73,15 @@ def _orders(data: Dataset) -> Iterator[tuple[Key, bool]]:
     yield Key("", np.arange(data.n_rows)), False
 
 
-def _in_order(times: Floats) -> Ints:
-    """Ties are shuffled, so that the order of the file cannot pass for that of time."""
+def _in_order(times: Floats, data: Dataset) -> Ints:
+    """Ties are shuffled by their content, so that the file's order cannot pass for that of time."""
     rows = np.flatnonzero(~np.isnan(times))
-    if len(rows) > 1 and (np.diff(times[rows]) > 0).all():
+    rows = rows[np.argsort(times[rows], kind="stable")]
+    if (np.diff(times[rows[:MOST_ROWS]]) > 0).all():
         return rows
-    rows = np.random.default_rng(0).permutation(rows)
-    return rows[np.argsort(times[rows], kind="stable")]
+    rows = rows[times[rows] <= times[rows[:MOST_ROWS][-1]]]
+    shuffled = np.random.default_rng(0).permutation(len(rows))[row_ranks(data, rows)]
+    return rows[np.lexsort((shuffled, times[rows]))]
 
 
 def _autocorrelated(

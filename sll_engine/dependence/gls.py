@@ -120,7 +120,7 @@ class Panel:
         """The beginnings of evenly spaced series."""
         length = max(LEAST_SERIES_LENGTH, ROWS_FOR_LIKELIHOOD // len(self.starts))
         is_early = np.arange(len(self.groups)) - self.starts[self.groups] < length
-        stride = max(1, np.count_nonzero(is_early) // ROWS_FOR_LIKELIHOOD)
+        stride = max(1, int(is_early.sum()) // ROWS_FOR_LIKELIHOOD)
         return np.flatnonzero(is_early & (self.groups % stride == 0))
 
 

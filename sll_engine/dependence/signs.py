@@ -1,4 +1,4 @@
-"""A table's columns as possible labels, and what their names say."""
+"""A table's columns as possible labels, and what their names and their order say."""
 
 from __future__ import annotations
 
@@ -94,7 +94,25 @@ def _key_of(data: Dataset, column: int, rows: Ints | slice, is_date: bool = Fals
         codes = data.codes[column, rows].astype(np.int64)
         missing = len(states) - 1 if states[-1] == MISSING else -1
     codes[codes == missing] = -1
-    return Key(data.names[column], codes, scale and scale.levels, is_date)
+    return Key(data.names[column], codes, None if scale is None else scale.levels, is_date)
+
+
+def joint_ranks(columns: Sequence[np.ndarray]) -> Ints:
+    """Each row's rank among the distinct combinations of these columns' codes."""
+    ranks = np.zeros(len(columns[0]), np.int64)
+    for codes in columns:
+        shifted = codes.astype(np.int64) + 1
+        distinct, ranks = np.unique(ranks * (shifted.max() + 1) + shifted, return_inverse=True)
+        if len(distinct) == len(ranks):
+            break
+    return ranks
+
+
+def row_ranks(data: Dataset, rows: Ints | slice) -> Ints:
+    """Each of these rows' rank among the distinct ones, whatever the order of the columns."""
+    by_name = sorted(range(len(data.names)), key=data.names.__getitem__)
+    cells = [data.codes[k] if (scale := data.scale(k)) is None else scale.places for k in by_name]
+    return joint_ranks([column[rows] for column in cells])
 
 
 def is_sorted(codes: Ints) -> bool:

@@ -118,6 +118,9 @@ def refined_dag(context: SearchContext, columns: Iterable[int]) -> tuple[Dag, Ma
     }
     refiner.direct(edges)
     if context.recipe.confirms and (vetoed := refiner.unconfirmed_edges()):
+        if context.dependent_rows is not None:  # an edge that was not checked must not come back
+            dag = refiner.dag
+            edges = {(u, v): edges[u, v] for u, v in edges if u in dag[v] or v in dag[u]}
         refiner.direct({pair: edges[pair] for pair in edges if frozenset(pair) not in vetoed})
     return refiner.dag, support
 

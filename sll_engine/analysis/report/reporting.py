@@ -36,6 +36,7 @@ from sll_engine.knowledge import Knowledge
 from sll_engine.learner import SLL, engine_of
 from sll_engine.methods import checked_method
 from sll_engine.progress import Progress
+from sll_engine.regression.resampling import DistinctRows
 from sll_engine.regression.sample import TargetSample
 from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.runtime.old_paths import Retired
