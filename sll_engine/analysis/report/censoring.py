@@ -12,11 +12,13 @@ from sll_engine.regression.encoding import Floats, quantiles
 from sll_engine.regression.sample import TargetSample
 
 _TIME = re.compile(
-    r"\b(\w{0,4}time\w{0,2}|days?|weeks?|months?|years|duration|tenure|follow ?up|fu|survival)\b"
+    r"\b(\w{0,4}time\w{0,2}|days?|weeks?|months?|years|duration|spell|t?stop|follow ?up|survival)\b"
 )
+# The whole name, so that a marital status or a loan's is none.
 _EVENT = re.compile(
-    r"\b(\w{0,2}status|events?|death|dead|died|deceased|alive|cens\w*|fustat|delta|fail\w*"
-    r"|relapse\w*|recur\w*|churn\w*)\b"
+    r"^((os|[pdre]fs|overall|survival|vital|is|has) )*(\w{0,3}status|events?|death|dead|died"
+    r"|deceased|alive|cens|censor\w*|fustat|delta|fail(ed|ure)?|relapsed?|recur(rence)?)"
+    r"( (event|status|indicator|flag|observed))?$"
 )
 LEAST_TIMES = 13  # distinct values; a loan's term or a month's number has fewer
 LEAST_ROWS = 15  # with the event, and without
@@ -26,6 +28,9 @@ MOST_ENTRIES_TRIED = 50
 # The shape of administrative censoring, in shares of the time that a row could have been followed.
 TIGHT_SPREAD = 0.3  # between the quartiles of the censored rows
 EARLY, LEAST_EARLY = 0.4, 0.25  # at least so many of the events come so early
+LEAST_MEDIAN = 0.05  # of the events: below it, the two states differ in scale
+MOST_AT_ONCE = 0.15  # of the events; a count that is often zero has more
+LEAST_BY_ENTRY = 0.8  # of the variance of censored times, for a column to be the time of entry
 MOST_LATE = 0.15  # events for each censored row, once the end is near
 
 
@@ -81,17 +86,25 @@ def _ends_with_the_study(sample: TargetSample, time: str, event: str) -> bool:
         events = times.known & states.known & ~censored
         if min(censored.sum(), events.sum()) < LEAST_ROWS:
             return False
-        ends = [np.full(len(censored), np.median(times.values[censored]))]
-        for entry in entries:
-            rows = censored & entry.known
-            if rows.sum() >= LEAST_ROWS and np.ptp(entry.values[rows]) > 0:
-                entered = entry.values - entry.values[rows].mean()
-                slope, middle = np.polyfit(entered[rows], times.values[rows], 1)
-                if slope < 0:
-                    ends.append(middle + slope * entered)
-        if any(_stops_at(end, times.values, censored, events) for end in ends):
+        early = times.values[events]
+        if (early == early.min()).mean() > MOST_AT_ONCE:
+            continue
+        ends = [_end_by_entry(entry.values, times.values, censored) for entry in entries]
+        ends.append(np.full(len(censored), np.median(times.values[censored])))
+        if any(_stops_at(end, times.values, censored, events) for end in ends if end is not None):
             return True
     return False
+
+
+def _end_by_entry(entry: Floats, times: Floats, censored: NDArray[np.bool_]) -> Floats | None:
+    """How long each row could have been followed, if that is a falling line in `entry`."""
+    rows = censored & ~np.isnan(entry)
+    if rows.sum() < LEAST_ROWS:
+        return None
+    (of_entry, shared), (_, of_times) = np.cov(entry[rows], times[rows])
+    if shared >= 0 or shared**2 < LEAST_BY_ENTRY * of_entry * of_times:
+        return None
+    return np.asarray(times[rows].mean() + shared / of_entry * (entry - entry[rows].mean()))
 
 
 def _stops_at(
@@ -100,6 +113,8 @@ def _stops_at(
     has_end = end > 0
     full, cut = (times[rows & has_end] / end[rows & has_end] for rows in (censored, events))
     if min(len(full), len(cut)) < LEAST_ROWS:
+        return False
+    if len(np.unique(cut)) < LEAST_TIMES or np.median(cut) < LEAST_MEDIAN:
         return False
     low, high = np.quantile(full, [0.25, 0.75])
     is_tight = high - low <= TIGHT_SPREAD
