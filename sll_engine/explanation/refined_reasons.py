@@ -13,11 +13,9 @@ from sll_engine.refined.network import SearchContext
 from sll_engine.wording import listed
 
 MOST_NAMED = 4
-# In a short table, even a column that explains much may not pay for its edge.
-TOO_WEAK = (
-    "An edge would not improve the score: they are too weakly related, or the rows are too few "
-    "to pay for it."
-)
+# Evidence grows as the square of an estimate, so this much goes when the estimate is halved.
+EVIDENCE_LOST = 0.75
+LEAST_PENALTY = 2.0  # nats that a margin is below the evidence
 
 
 class Reason(NamedTuple):
@@ -46,21 +44,20 @@ class _Reasons:
                 "child is known, one says something about the other."
             )
         elif selection and v in selection.missingness:
-            news = f"whether it is blank says something about {target}, although its values do not"
+            news = f"it was selected since whether it is blank says something about {target}"
             sentence = f"{name} is a neighbor of {target}: {news}."
         elif selection and v in selection.interactions:
             partner = self._study.names[selection.interactions[v].partner]
-            news = f"it adds to the other members only in combination with {partner}"
+            news = f"it was selected for its interaction with {partner}"
             sentence = f"{name} is a neighbor of {target}: {news}."
         elif selection and v not in selection.members:
-            news = "nothing explains their link away, although other members say nearly the same"
+            news = "the best network links them, though it adds little to the other members"
             sentence = f"{name} is a neighbor of {target}: {news}."
         elif len(local.members) == 1:
-            sentence = (
-                f"{name} is a neighbor of {target}: no other column explains their link away."
-            )
+            news = "it was selected, and no other column adds enough to it"
+            sentence = f"{name} is a neighbor of {target}: {news}."
         else:
-            news = f"it says something about {target} that the other members do not"
+            news = f"in these rows it adds to what the other members say about {target}"
             sentence = f"{name} is a neighbor of {target}: {news}."
         if (margin := self._margin()) <= 0:
             sentence += " It is a close call: the gain alone would not pay for the edge."
@@ -72,9 +69,12 @@ class _Reasons:
         separators = self._separators()
         if separators:
             known = f"{self._names(separators)} {'is' if len(separators) == 1 else 'are'} known"
-            cause = f"Once {known}, it says too little more about {self._target}."
+            cause = f"Once {known}, it adds too little to be selected."
         else:
-            cause = TOO_WEAK
+            cause = (
+                "What it adds to the members falls short of the penalty for one more, which does "
+                "not show that it has no link."
+            )
         if margin > 0:
             cause = (
                 "It would add to the score, but the search did not keep it, so this is not sure."
@@ -132,6 +132,8 @@ class _Reasons:
             left.remove(chosen[-1])
             margins.append(given[chosen[-1]])
         least = min(margins)
+        if margins[0] - least < EVIDENCE_LOST * (margins[0] + LEAST_PENALTY):
+            return set()  # it was a narrow miss, and no member accounts for it
         enough = 0 if least <= 0 else least + (margins[0] - least) / 20
         kept = set(chosen[: next(k for k, margin in enumerate(margins) if margin <= enough)])
         for v in self._study.by_name(kept):

@@ -9,10 +9,16 @@ from typing import Literal
 from sll_engine.engine import Engine
 from sll_engine.errors import InputError
 from sll_engine.explanation.alternatives import edge_margin, separator
-from sll_engine.explanation.refined_reasons import TOO_WEAK, reason_for
+from sll_engine.explanation.refined_reasons import reason_for
 from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.trace import Call, Trace
 from sll_engine.wording import listed
+
+# In a short table, even a column that explains much may not pay for its edge.
+TOO_WEAK = (
+    "An edge would not improve the score: they are too weakly related, or the rows are too few "
+    "to pay for it."
+)
 
 
 @dataclass(frozen=True)
