@@ -5,14 +5,14 @@ from functools import partial
 import streamlit as st
 
 from sll_engine.analysis import bootstrap_network
-from sll_ui.compare import exporting, tables
-from sll_ui.compare.growth import choose_rows, growth_panel
+from sll_ui.compare import exporting, measures
+from sll_ui.compare.growth import choose_rows, offer_a_difference, try_every_size
 from sll_ui.compare.link import follow_own_link, write_own_link
-from sll_ui.compare.offers import INSTRUCTIVE_SAMPLE, offer_a_difference
 from sll_ui.compare.picture import choose_detail, choose_view, show_picture
 from sll_ui.compare.scenes import ComparisonScenes
-from sll_ui.compare.sides import choose_sides, learn_sides
-from sll_ui.compare.stories import differences_of
+from sll_ui.compare.sides import INSTRUCTIVE_SAMPLE, choose_sides, learn_sides
+from sll_ui.compare.stepping import restore_targets
+from sll_ui.compare.stories import differences_of, errors_of
 from sll_ui.compare.subsets import row_count
 from sll_ui.compare.verdict import verdict
 from sll_ui.data.knowledge_form import truth_form
@@ -26,6 +26,7 @@ from sll_ui.shell.text import say
 
 space = open_screen("compare")
 space.offer_sample(INSTRUCTIVE_SAMPLE)
+restore_targets(space)
 st.html(WEB / "compare_page.css")
 bar = top_bar(space, "Where do two whole networks differ, and why?")
 answer = st.container(key="verdict", horizontal=True, vertical_alignment="center")
@@ -39,40 +40,35 @@ with st.container(
     choices = choose_sides(space)
     titles = {"0": choices[0].title, "1": choices[1].title}
     view = choose_view(space, titles)
-    detail = None if view.name == "build" else st.popover("Show")
+    detail = st.popover("Show")
     st.space("stretch")
     rows = choose_rows(space)
 
-
 with answer:
     sides = learn_sides(space, choices, rows)
-if detail is not None:
-    with detail:
-        view = choose_detail(view, sides)
+with detail:
+    view = choose_detail(view, sides)
 write_own_link(space, choices, view, rows)
 with answer:
     key = (tuple(side.network for side in sides), space.work.true_arcs, view.as_dags)
-    differences = ready(
-        learned(
-            "Weighing the differences", key, lambda _: differences_of(sides, truth, view.as_dags)
-        )
-    )
+    weigh = partial(differences_of, sides, truth, view.as_dags)
+    differences, errors = ready(learned("Weighing the differences", key, lambda _: weigh())), None
+    if view.name == "truth" and truth is not None:
+        check = partial(errors_of, sides, truth, view.as_dags)
+        errors = ready(learned("Finding the errors", key, lambda _: check()))
     say(verdict(sides, differences, truth))
-comparison = ComparisonScenes(space, sides, differences, view)
+comparison = ComparisonScenes(space, sides, differences, view, errors)
 picture = st.container()
 
-listing, growth, accuracy, sureness = st.tabs(
-    ["All differences", "As the rows grow", "True graph", "How sure is it?"], key="compare tab"
-)
-with listing:
-    tables.difference_table(comparison)
-with growth:
-    trials = growth_panel(space, sides)
-with accuracy:
-    if truth is not None:
-        tables.truth_table(comparison, truth)
-    truth_form(space)
-with sureness:
+with st.container():  # one, whatever the view, so that what follows keeps its place
+    if view.name == "truth":
+        if truth is not None:
+            measures.truth_table(space, sides, truth)
+        truth_form(space)
+    else:
+        measures.distance_and_times(sides)
+    trials = try_every_size(space, sides)
+with st.expander("How sure is it?"):
     resampled = sides[int(controls.switch("Network to resample", "compare.resampled", titles))]
     method, confidence = resampled.network.method, None
     if rows == row_count(space.data):
@@ -89,5 +85,6 @@ with picture:
 
 with export_menu(space, bar, exporting.as_python(space, sides)):
     exporting.network_download(sides, titles)
+    exporting.differences_download(comparison)
     if offline_copy:
         page_download("This view as one offline file", "networks", offline_copy, space.title)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from sll_engine.results import (
     BuildStep,
@@ -23,11 +23,15 @@ _VERBS = {"add": "added", "remove": "removed", "reverse": "reversed"}
 
 
 class Account(NamedTuple):
-    """`step` is the place of the deciding step in `Network.steps`. `gist` fits in a list's row."""
+    """`step` is the place of the deciding step in `Network.steps`. `gist` fits in a list's row.
+
+    `cause` is the kind of reason for an arrowhead that the sentence already gives.
+    """
 
     sentence: str
     step: int | None = None
     gist: str = ""
+    cause: Literal["v-structure", "rule"] | None = None
 
 
 class History:
@@ -83,9 +87,9 @@ class History:
             status = "The other direction fits as well, so it has no arrowhead."
         elif others := other_parents(self.network.cpdag, *arc):
             shape = f"the v-structure {arc[0]} → {arc[1]} ← {others[0]}"
-            status = "" if told.gist == "placed" else f"It is part of {shape}."
+            status = "" if told.cause == "v-structure" else f"It is part of {shape}."
         else:
-            status = "" if told.gist == "settled" else "The arrows around it leave it no other way."
+            status = "" if told.cause == "rule" else "The edges around it leave it no other way."
         return Account(f"{told.sentence} {status}".strip(), told.step)
 
     def _moves(self, u: str, v: str) -> Account | None:
@@ -101,20 +105,23 @@ class History:
         return Account(f"The greedy search {', then '.join(clauses)}.", moves[-1][0])
 
     def _directing(self, u: str, v: str) -> Account:
-        skipped = ""
+        skipped = Account("")
         for at, step in self._steps[frozenset((u, v))]:
             if isinstance(step, VStructureDecision):
                 shape = f"The v-structure {step.first} → {step.child} ← {step.second}"
                 if step.outcome == "placed":
-                    return Account(f"{shape} directed it.", at, "placed")
-                skipped = f"{shape} was skipped: {SKIPPED[step.outcome]}. "
+                    return Account(f"{shape} directed it.", at, cause="v-structure")
+                skipped = Account(f"{shape} was skipped: {SKIPPED[step.outcome]}. ", at)
             elif isinstance(step, Orientation):
                 arc = f"{step.parent} → {step.child}"
-                if step.reason == "free":
-                    return Account(f"{skipped}No v-structure directed it.", at)
                 if step.reason == "scored":
                     return Account(f"The best-scoring DAG on the kept edges has {arc}.", at)
-                return Account(f"{skipped}It became {arc}: {DIRECTED[step.reason]}.", at, "settled")
+                # A skipped v-structure is why the edge was still open, so that is the step to see.
+                moment = at if skipped.step is None else skipped.step
+                if step.reason == "free":
+                    return Account(f"{skipped.sentence}No v-structure directed it.", moment)
+                sentence = f"{skipped.sentence}It became {arc}: {DIRECTED[step.reason]}."
+                return Account(sentence, moment, cause="rule")
         return Account("")
 
 

@@ -62,7 +62,7 @@ def write_own_link(space: Workspace, choices: list[Choice], view: SceneView, row
     if view.name == "build":
         step = viewed("compare.jump", viewed(f"compare.step.{choices[view.built].method}", 0))
         own |= {"built": list(DEFAULT_METHODS)[view.built], "step": step + 1}
-    elif "compare.nearby" in space.view or view.nearby:
+    if "compare.nearby" in space.view or view.nearby:
         own |= {"nearby": int(view.nearby), "show": view.walked[:60]}
     write_link(space, own)
 

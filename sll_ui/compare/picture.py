@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import asdict, replace
 from functools import partial
@@ -10,25 +11,24 @@ from typing import Any
 import streamlit as st
 
 from sll_engine.analysis import NetworkConfidence
-from sll_ui.compare.growth import Trial, size_text, use_rows
-from sll_ui.compare.scenes import ComparisonScenes, SceneView
+from sll_ui.compare.growth import Trial, charts
+from sll_ui.compare.scenes import ComparisonScenes, SceneView, weightiest
 from sll_ui.compare.sides import Side
 from sll_ui.compare.stepping import ask_for_call, can_step_through, open_asked_call
+from sll_ui.compare.stories import KINDS, Difference
 from sll_ui.compare.subsets import row_count
 from sll_ui.compare.walking import around, outward
 from sll_ui.drawing.bundle import graphs, packed
 from sll_ui.drawing.component import mount, screen_height
-from sll_ui.drawing.layout import arranged
 from sll_ui.player.build_film import build_film
 from sll_ui.player.embedding import show_film
 from sll_ui.shell import controls
 from sll_ui.shell.background import learned
-from sll_ui.shell.text import say
+from sll_ui.shell.text import counted, say
 from sll_ui.shell.workspace import Workspace
 
 MOST_NODES, MOST_EDGES = 40, 65  # of a network that opens whole
 MOST_LISTED = 300
-PLAYER_PANE = 1.85
 TAKEN = 256  # of the window's height, by the rest of the screen
 VIEWS = {
     "sides": "Side by side",
@@ -39,9 +39,7 @@ VIEWS = {
 
 
 def choose_view(space: Workspace, side_titles: Mapping[str, str]) -> SceneView:
-    has_truth = space.work.true_arcs is not None
-    offered = {key: title for key, title in VIEWS.items() if has_truth or key != "truth"}
-    name = controls.switch("View", "compare.view", offered)
+    name = controls.switch("View", "compare.view", VIEWS)
     chosen, walked = (
         [name for name in controls.viewed(key, []) if name in space.data.names]
         for key in ("compare.chosen", "compare.walked")
@@ -54,7 +52,7 @@ def choose_view(space: Workspace, side_titles: Mapping[str, str]) -> SceneView:
 def choose_detail(view: SceneView, sides: Sequence[Side]) -> SceneView:
     """Asked once the networks are there, since their size decides whether they open whole."""
     as_dags = controls.toggle(
-        "All arrows (DAG)",
+        "All arrowheads (DAG)",
         "compare.dags",
         help=(
             "Off, this shows the CPDAG: an edge that fits the data equally well either way has no "
@@ -82,7 +80,10 @@ def show_picture(
     if view.name == "build":
         film = _show_building(comparison, comparison.sides[view.built])
         return partial(dict, film) if film else None
-    if view.name == "truth" and (truth := space.truth) is not None:
+    if view.name == "truth":
+        if (truth := space.truth) is None:
+            say("No true graph is known for this table. If you have one, upload it here.", "info")
+            return None
         scenes = comparison.against(truth)
     elif view.name == "overlay":
         scenes = comparison.overlaid()
@@ -97,35 +98,35 @@ def show_picture(
 def _panel(comparison: ComparisonScenes, trials: Sequence[Trial]) -> dict[str, Any]:
     """What web/comparison.js shows beside the graphs."""
     inside, data, chosen = set(comparison.nodes), comparison.space.data, set(comparison.view.chosen)
-    in_view = [each for each in comparison.differences if each.pair <= inside]
+    in_view = [each for each in comparison.listed if each.pair <= inside]
     wanted = [each for k, each in enumerate(in_view) if k < MOST_LISTED or each.pair == chosen]
-    ends = {each.ends for each in wanted} | {each.follows for each in wanted}  # with their causes
-    listed = [each for each in comparison.differences if each.ends in ends]
-    if comparison.view.name == "truth":
-        listed = [
-            replace(each, gist=each.facts[-1].text) for each in listed
-        ]  # the truth comes last
-    total = row_count(data)
+    with_causes = {(each.side, ends) for each in wanted for ends in (each.ends, each.follows)}
+    listed = [each for each in comparison.listed if (each.side, each.ends) in with_causes]
+    truth = None if comparison.errors is None else comparison.space.truth
     return {
         "kind": "comparison",
-        "titles": [side.title for side in comparison.sides],
+        "headings": _headings(comparison, listed),
+        "areErrors": comparison.errors is not None,
         "differences": list(map(asdict, listed)),
-        "total": len(comparison.differences),
+        "total": len(comparison.listed),
         "chosen": comparison.view.chosen,
         "elsewhere": [name for name in data.names if name not in inside],
         "hasWalked": comparison.view.nearby and bool(comparison.view.walked),
         "rows": comparison.sides[0].rows,
         "canStep": can_step_through(comparison),
-        "growth": [
-            {
-                "rows": t.rows,
-                "text": size_text(t.rows, total),
-                "count": t.differences,
-                "isSimulated": t.rows > total,
-            }
-            for t in trials
-        ],
+        "growth": charts(trials, comparison.sides, row_count(data), truth),
     }
+
+
+def _headings(comparison: ComparisonScenes, listed: Sequence[Difference]) -> dict[Any, str]:
+    """By the side that makes an error, or the kind of a difference."""
+    left, right = titles = [side.title for side in comparison.sides]
+    if comparison.errors is not None:
+        counts = Counter(each.side for each in comparison.errors)
+        return {k: f"{title}: {counted(counts[k], 'error')}" for k, title in enumerate(titles)}
+    kinds = {each.kind for each in listed if not each.follows}
+    headings = zip(KINDS, (f"Only in {left}", f"Only in {right}", "Directed differently"))
+    return {kind: heading for kind, heading in headings if kind in kinds}
 
 
 def _handlers(comparison: ComparisonScenes) -> dict[str, Callable[[Any], None]]:
@@ -143,20 +144,18 @@ def _handlers(comparison: ComparisonScenes) -> dict[str, Callable[[Any], None]]:
         "watch": watch_it,
         "step": ask_for_call,
         "walk": lambda names: walk(around(union, names)),
-        "outward": lambda _: walk(outward(union, set(comparison.nodes), comparison.weightiest)),
+        "outward": lambda _: walk(
+            outward(union, set(comparison.nodes), weightiest(comparison.listed))
+        ),
         "back": lambda _: space.view.update({"compare.walked": [], "compare.chosen": []}),
-        "rows": partial(use_rows, space),
     }
 
 
 def _show_building(comparison: ComparisonScenes, side: Side) -> Mapping[str, Any] | None:
     network, space = side.network, comparison.space
-    targets, arcs = space.targets, [arc for s in comparison.sides for arc in s.network.dag.edges]
-    film = learned(
-        "Drawing",
-        (network, targets),
-        lambda _: build_film(network, arranged(network.dag, arcs, PLAYER_PANE), targets),
-    )
+    targets, (key, layout) = space.targets, comparison.layout
+    subject = (network, targets, key, tuple(layout))
+    film = learned("Drawing", subject, lambda _: build_film(network, layout, targets, key))
     if film and not network.steps:
         say(f"{side.title} keeps no record of its steps.", "info")
     elif film:
@@ -167,7 +166,7 @@ def _show_building(comparison: ComparisonScenes, side: Side) -> Mapping[str, Any
         show_film(
             packed(film),
             key="building",
-            identity=repr((id(network), targets, st.session_state.get("compare jumps"))),
+            identity=repr((id(network), *subject[1:], st.session_state.get("compare jumps"))),
             height=screen_height(TAKEN - 34),
             start=controls.viewed(position, 0),
             on_step=partial(controls.remember, position),

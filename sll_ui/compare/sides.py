@@ -7,9 +7,11 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
+import networkx as nx
 import streamlit as st
 
 from sll_engine import InputError
+from sll_engine.graphs import cpdag
 from sll_engine.methods import NETWORK_METHODS
 from sll_engine.results import Network
 from sll_engine.settings import Settings
@@ -26,6 +28,7 @@ if TYPE_CHECKING:
     from sll_engine import SLL
 
 DEFAULT_METHODS = {"left": "sll+c", "right": "sll+g"}
+INSTRUCTIVE_SAMPLE = "child"  # on which those two differ
 
 
 @dataclass(frozen=True)
@@ -60,10 +63,14 @@ class Side:
         score = self.learner.score_name
         return score, self.settings.ess if score == "bdeu" else None
 
+    def judged(self, as_dags: bool) -> nx.DiGraph:
+        """What is held against a true graph. Prior knowledge may direct more of `network.cpdag`."""
+        return self.network.dag if as_dags else cpdag(self.network.dag)
+
     @property
     def summary(self) -> str:
         edges = counted(self.network.dag.size(), "edge")
-        return f"{self.title} · {edges} · score {score_text(self.network.score)}"
+        return f"{self.title} · {edges} · score\u00a0{score_text(self.network.score)}"
 
 
 def choose_sides(space: Workspace) -> list[Choice]:

@@ -31,6 +31,13 @@ def ask_for_call(names: Sequence[str]) -> None:
     st.session_state["compare asked"] = tuple(names)
 
 
+def restore_targets(space: Workspace) -> None:
+    """Takes back the target that was lent to Step through, unless the user has chosen since."""
+    own, lent = space.view.pop("compare.lent", (None, None))
+    if lent == list(space.targets):
+        space.change(targets=tuple(own))
+
+
 def open_asked_call(space: Workspace) -> None:
     names = st.session_state.get("compare asked", ())
     if not names or not set(names) <= set(space.data.names):
@@ -45,7 +52,9 @@ def open_asked_call(space: Workspace) -> None:
     if number := learned("Finding the call", names, dropping_call):
         del st.session_state["compare asked"]
         # The first target's calls are numbered as in a trace of its own.
-        space.change(targets=tuple(dict.fromkeys([target, *space.targets])))
-        space.view.update({"step.call": number, "step.order": []})
+        own, lent = space.targets, tuple(dict.fromkeys([target, *space.targets]))
+        space.change(targets=lent)
+        space.view["compare.lent"] = [list(own), list(lent)]
+        space.view.update({"step.call": number, "step.about": other, "step.order": []})
         go_to("step")
         st.rerun()

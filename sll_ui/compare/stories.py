@@ -1,4 +1,4 @@
-"""Each difference between the two networks, with its story."""
+"""Each difference between the two networks, or between one and the truth, with its story."""
 
 from __future__ import annotations
 
@@ -9,7 +9,7 @@ import networkx as nx
 
 from sll_engine.graphs import cpdag, edge_differences
 from sll_ui.compare.causes import Pair, directed_as, leaders, other_parents
-from sll_ui.compare.history import History
+from sll_ui.compare.history import Account, History
 from sll_ui.compare.sides import Side
 from sll_ui.drawing.labels import score_text
 from sll_ui.drawing.overlay import joining
@@ -31,7 +31,10 @@ class Fact:
 
 @dataclass(frozen=True)
 class Difference:
-    """`worth` is what the score would lose without it; None where that cannot be tried."""
+    """`worth` is what the score would lose without it; None where that is not tried.
+
+    `kind` is the role of its edge. An error against the true graph has the `side` that makes it.
+    """
 
     ends: tuple[str, str]
     kind: str
@@ -40,6 +43,7 @@ class Difference:
     worth: float | None
     facts: Sequence[Fact]
     follows: tuple[str, str] | None = None
+    side: int | None = None
 
     @property
     def pair(self) -> Pair:
@@ -56,15 +60,41 @@ def differences_of(
     told += [teller.one_sided(1, *arc) for arc in found.missing]
     told += [teller.turned(*arc) for arc in found.reversed]
     told.sort(key=lambda each: (KINDS.index(each.kind), -abs(each.worth or 0)))
+    return _under_causes(told, sides[0].network.cpdag, sides[1].network.cpdag)
+
+
+def errors_of(sides: Sequence[Side], truth: nx.DiGraph, as_dags: bool = False) -> list[Difference]:
+    """Each side's extra, missing and misdirected edges, those that both sides have included."""
+    teller, errors = _StoryTeller(sides, truth, as_dags), []
+    for k, side in enumerate(sides):
+        own, true = teller.judged[k], truth if as_dags else cpdag(truth)
+        found = edge_differences(own, true)
+        told = []
+        for u, v in found.extra:
+            told.append(teller.error(k, u, v, KINDS[k], joining(own, u, v), "extra"))
+        for u, v in found.missing:
+            gist = f"missing: {teller.histories[k].absence(u, v).gist}"
+            told.append(teller.error(k, u, v, "missing", joining(true, u, v), gist))
+        for u, v in found.reversed:
+            gist = f"should be {joining(true, u, v)}"
+            told.append(teller.error(k, u, v, "turned", joining(own, u, v), gist))
+        errors += _under_causes(told, side.judged(as_dags=False), cpdag(truth))
+    return errors
+
+
+def _under_causes(
+    told: Sequence[Difference], first: nx.DiGraph, second: nx.DiGraph
+) -> list[Difference]:
+    """Each followed by the directions that it brings about, between these two CPDAGs."""
     by_pair = {each.pair: each for each in told}
-    first, second = (side.network.cpdag for side in sides)
     in_earnest = set(map(frozenset, edge_differences(first, second).pairs))
     leader = leaders(first, second, [pair for pair in by_pair if pair in in_earnest])
     groups = {pair: [each] for pair, each in by_pair.items() if leader.get(pair, pair) == pair}
     for pair, each in by_pair.items():
         if pair not in groups:
             cause = by_pair[leader[pair]]
-            fact = Fact("Cause", f"It follows from the difference at {cause.title}.")
+            what = "difference" if each.side is None else "error"
+            fact = Fact("Cause", f"It follows from the {what} at {cause.title}.")
             groups[cause.pair].append(replace(each, follows=cause.ends, facts=[fact, *each.facts]))
     return [each for group in groups.values() for each in group]
 
@@ -75,6 +105,7 @@ class _StoryTeller:
         self.graphs = [side.network.dag if as_dags else side.network.cpdag for side in sides]
         self.true_dag = truth
         self.truth = truth if truth is None or as_dags else cpdag(truth)
+        self.judged = [side.judged(as_dags) for side in sides]
 
     def one_sided(self, has: int, u: str, v: str) -> Difference:
         side, lacks = self.sides[has], 1 - has
@@ -87,7 +118,7 @@ class _StoryTeller:
         text = f"Without it, {side.title} would score {_change(worth)}.{_excuse(side, worth)}"
         facts = [
             *self._candidates(u, v),
-            *(self._fact(k, *accounts[k][:2]) for k in (0, 1)),
+            *(self._fact(k, accounts[k]) for k in (0, 1)),
             Fact("Worth", text + " That is a close call." * (abs(worth) < CLOSE_MARGIN)),
             *self._truth(u, v),
         ]
@@ -95,10 +126,7 @@ class _StoryTeller:
         return Difference((u, v), KINDS[has], title, accounts[lacks].gist, worth, facts)
 
     def turned(self, u: str, v: str) -> Difference:
-        pair, facts = frozenset((u, v)), []
-        for k, graph in enumerate(self.graphs):
-            sentence, step, _ = self.histories[k].direction(u, v)
-            facts.append(self._fact(k, f"{joining(graph, u, v)}. {sentence}", step))
+        pair, facts = frozenset((u, v)), [self._fact(k, self._direction(k, u, v)) for k in (0, 1)]
         directing = [side for side in self.sides if directed_as(side.network.cpdag, pair)]
         losses = [(side, _loss(side, u, v, turning=True)) for side in directing]
         clauses = [
@@ -115,6 +143,23 @@ class _StoryTeller:
         facts += [Fact("Worth", text), *self._candidates(u, v), *self._truth(u, v)]
         return Difference((u, v), "turned", f"{u} – {v}", self._gist(pair), worth, facts)
 
+    def error(self, k: int, u: str, v: str, kind: str, title: str, gist: str) -> Difference:
+        """The story tells of both sides, since either or both may have erred."""
+        facts = [*self._truth(u, v), *self._candidates(u, v)]
+        for side, (graph, history) in enumerate(zip(self.graphs, self.histories)):
+            if not (graph.has_edge(u, v) or graph.has_edge(v, u)):
+                account = history.absence(u, v)
+            elif kind == "turned":
+                account = self._direction(side, u, v)
+            else:
+                account = history.presence(u, v)
+            facts.append(self._fact(side, account))
+        return Difference((u, v), kind, title, gist, None, facts, side=k)
+
+    def _direction(self, k: int, u: str, v: str) -> Account:
+        told = self.histories[k].direction(u, v)
+        return told._replace(sentence=f"{joining(self.graphs[k], u, v)}. {told.sentence}")
+
     def _gist(self, pair: Pair) -> str:
         arcs = [directed_as(side.network.cpdag, pair) for side in self.sides]
         if not any(arcs):
@@ -124,9 +169,9 @@ class _StoryTeller:
                 return f"a v-structure in {side.title}"
         return "opposite directions" if all(arcs) else "only one gives it a direction"
 
-    def _fact(self, k: int, sentence: str, step: int | None) -> Fact:
-        # A film opens with a step of its own.
-        return Fact(self.sides[k].title, sentence, k, None if step is None else step + 1)
+    def _fact(self, k: int, account: Account) -> Fact:
+        step = None if account.step is None else account.step + 1  # a film has an opening step
+        return Fact(self.sides[k].title, account.sentence, k, step)
 
     def _candidates(self, u: str, v: str) -> Iterator[Fact]:
         """Once if both sides have the same sets, as SLL+C and SLL+G do."""
@@ -152,13 +197,15 @@ class _StoryTeller:
     def _truth(self, u: str, v: str) -> Iterator[Fact]:
         if self.true_dag is None or self.truth is None:
             return
-        true, own = joining(self.truth, u, v), [joining(graph, u, v) for graph in self.graphs]
+        true, own = joining(self.truth, u, v), [joining(graph, u, v) for graph in self.judged]
         has = "no such edge" if true == "no edge" else joining(self.true_dag, u, v)
         if self.truth.has_edge(u, v) and self.truth.has_edge(v, u):
             has += ", though no data can tell its direction"
-        if true in own:
+        if own == [true, true]:  # they differ only in what prior knowledge directs
+            verdict = "Both are right"
+        elif true in own:
             verdict = f"{self.sides[own.index(true)].title} is right"
-        elif true != "no edge" and "no edge" in own:
+        elif true != "no edge" and own.count("no edge") == 1:
             verdict = f"{self.sides[1 - own.index('no edge')].title} is right about the edge alone"
         else:
             verdict = "Neither is right"

@@ -72,7 +72,7 @@ def _fit(sides: Sequence[Side]) -> _Claim:
 
 
 def _nearness(sides: Sequence[Side], truth: nx.DiGraph) -> _Claim:
-    errors = [shd(cpdag(side.network.dag), cpdag(truth)) for side in sides]
+    errors = [shd(side.judged(as_dags=False), cpdag(truth)) for side in sides]
     fewer, more = sorted(errors)
     if not more:
         return _Claim("Both", "match the true graph")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -44,9 +44,12 @@ _PHASES = {
 Step = dict[str, Any]
 
 
-def build_film(network: Network, places: Places, targets: Sequence[str] = ()) -> dict[str, Any]:
+def build_film(
+    network: Network, places: Places, targets: Sequence[str] = (), key: str = "build"
+) -> dict[str, Any]:
+    """Every step is told, but only the variables in `places` are drawn. `key` is the scene's."""
     searches = network.method not in ("sll+c", "sll+r")
-    teller = _Teller(searches)
+    teller = _Teller(searches, places)
     phases = [("Start", [teller.opening(network)])]
     for kind, steps in groupby(network.steps, type):
         phases.append((_PHASES[kind], [teller.tell(step) for step in steps]))
@@ -56,14 +59,16 @@ def build_film(network: Network, places: Places, targets: Sequence[str] = ()) ->
         row = {"id": len(outline), "parent": None, "label": label, "start": len(told)}
         told += phase
         outline.append(row | {"stop": len(told), "badge": len(phase) if len(phase) > 1 else ""})
-    roles = {name: "target" if name in targets else "plain" for name in network.dag}
+    roles = {name: "target" if name in targets else "plain" for name in places}
     legend = {"undirected": "", "edge:faded": "allowed"}
+    if len(places) < len(network.dag):
+        legend["note"] = f"{len(places)} of {len(network.dag)} variables drawn"
     title = f"Building {NETWORK_METHODS[network.method]}"
     return {
         "kind": "build",
         "algorithm": network.method if network.method in PSEUDOCODE else "search",
         "code": PSEUDOCODE,
-        "scene": Scene("build", roles, [], places, title, legend, focus=targets).payload(),
+        "scene": Scene(key, roles, [], places, title, legend, focus=targets).payload(),
         "steps": told,
         "outline": outline,
         "curve": _curve(network.steps),
@@ -96,9 +101,11 @@ def _curve(steps: Sequence[BuildStep]) -> dict[str, Any] | None:
 class _Teller:
     """Turns each step into a sentence and a change to the picture."""
 
-    def __init__(self, searches: bool) -> None:
+    def __init__(self, searches: bool, drawn: Collection[str]) -> None:
+        self._drawn = drawn
         self._searches = searches
         self._allowed: set[frozenset[str]] = set()
+        self._placed: dict[tuple[str, str], str] = {}  # the v-structure that directed each edge
         self._touched: set[tuple[str, str]] = set()
 
     def opening(self, network: Network) -> Step:
@@ -165,7 +172,12 @@ class _Teller:
         edges = [Edge(parent, step.child, True, "collider") for parent in (step.first, step.second)]
         if step.outcome != "placed":
             text = f"The v-structure {shape} is skipped: {SKIPPED[step.outcome]}."
+            rivals = (self._placed.get((edge.target, edge.source)) for edge in edges)
+            if step.outcome == "conflict" and (rival := next(filter(None, rivals), None)):
+                text += f" That one is {rival}."
             return self._step(text, [13], [], _current(edges, "refused"), True)
+        for edge in edges:
+            self._placed.setdefault((edge.source, edge.target), shape)
         text = f"{step.first} found the spouse {step.second}, so both edges are directed: {shape}."
         return self._step(text, [13, 15], edges, _current(edges), True)
 
@@ -195,7 +207,11 @@ class _Teller:
     ) -> Step:
         self._touched.update((edge.source, edge.target) for edge in sets)
         lasting, passing = (
-            [[node_id(e.source), node_id(e.target), e.directed, e.role] for e in edges]
+            [
+                [node_id(e.source), node_id(e.target), e.directed, e.role]
+                for e in edges
+                if e.source in self._drawn and e.target in self._drawn
+            ]
             for edges in (sets, shows)
         )
         return {

@@ -3,7 +3,8 @@
 
 /**
  * @typedef {object} ComparisonFields
- * @property {string[]} titles
+ * @property {Record<string, string>} headings
+ * @property {boolean} areErrors Whether the differences are from the true graph.
  * @property {Difference[]} differences Those in view.
  * @property {number} total
  * @property {string[]} chosen
@@ -11,9 +12,12 @@
  * @property {boolean} hasWalked
  * @property {boolean} canStep
  * @property {number} rows
- * @property {Trial[]} growth
+ * @property {GrowthChart[]} growth
  */
 /** @typedef {PanesData & ComparisonFields} ComparisonData Not `clickable` in an offline page. */
+
+/** @type {Map<string, {x: number, y: number}>} Where nodes were dragged, in any of the views. */
+const DRAGGED_IN_COMPARE = new Map();
 
 class Comparison {
   /** @param {HTMLElement} root @param {ComparisonData} data @param {Host} host */
@@ -25,6 +29,8 @@ class Comparison {
     this.unconfirmed = [];
     /** @type {Map<Difference, HTMLElement>} */
     this.rows = new Map();
+    /** @type {Difference | undefined} Both sides may make one error, and each has its row. */
+    this.clicked = undefined;
     this.shown = "";
     this.walking = element("div", { class: "walking" });
     this.list = element("div", { class: "difference-list" });
@@ -51,6 +57,7 @@ class Comparison {
       { ...data, clickable: true },
       { send: (_, names) => this.pick(/** @type {string[]} */ (names)) },
     );
+    for (const view of this.panes.views) view.dragged = DRAGGED_IN_COMPARE;
     this.update(data);
   }
 
@@ -70,13 +77,14 @@ class Comparison {
     if (answered >= 0) this.unconfirmed.splice(0, answered + 1);
     else if (!sameEnds(data.chosen, this.data.chosen)) this.chosen = data.chosen;
     // Another pair of methods has other differences, and the weightiest are at the top.
-    if (String(data.titles) !== String(this.data.titles)) this.list.scrollTop = 0;
+    if (JSON.stringify(data.headings) !== JSON.stringify(this.data.headings))
+      this.list.scrollTop = 0;
     this.data = data;
     this.showGraphs();
     // Rebuilding what has not changed would lose the keyboard's focus and the scroll position.
     const shown = JSON.stringify([
       data.differences,
-      data.titles,
+      data.headings,
       data.elsewhere,
       data.hasWalked,
       this.theme,
@@ -86,19 +94,16 @@ class Comparison {
       this.walking.replaceChildren(...this.walkingControls());
     }
     this.shown = shown;
-    const use = (/** @type {number} */ rows) => this.host.send("rows", rows);
-    this.growth.inert = !data.clickable;
     const chart = JSON.stringify([data.growth, data.rows]);
     if (chart !== this.growth.dataset.chart)
-      this.growth.replaceChildren(
-        ...(data.growth.length ? growthChart(data.growth, data.rows, use) : []),
-      );
+      this.growth.replaceChildren(...growthCharts(data.growth, data.rows));
     this.growth.dataset.chart = chart;
     this.showStory();
   }
 
   get difference() {
-    return [...this.rows.keys()].find(({ ends }) => sameEnds(ends, this.chosen));
+    const chosen = [...this.rows.keys()].filter(({ ends }) => sameEnds(ends, this.chosen));
+    return chosen.find((each) => each === this.clicked) ?? chosen[0];
   }
 
   showGraphs() {
@@ -113,15 +118,18 @@ class Comparison {
   }
 
   showList() {
-    const { differences, titles, total } = this.data;
-    const { rows, sections } = differenceList(differences, titles, this.theme, ({ ends }) =>
-      this.choose(ends),
-    );
+    const { differences, headings, total, areErrors } = this.data;
+    const { rows, sections } = differenceList(differences, headings, this.theme, (each) => {
+      this.clicked = each;
+      this.choose(each.ends);
+      this.showStory();
+    });
+    const kind = areErrors ? "errors" : "differences";
     const hint = differences.length
       ? "Click a row, or its edge, for the story."
       : total
-        ? "No difference in this part."
-        : "No differences.";
+        ? `No ${kind} in this part.`
+        : `No ${kind}.`;
     this.rows = rows;
     this.told = undefined;
     this.list.replaceChildren(...sections, element("p", { class: "hint" }, hint));
@@ -174,11 +182,11 @@ class Comparison {
   }
 
   walkingControls() {
-    const { differences, total, elsewhere, hasWalked, clickable, scenes } = this.data;
+    const { differences, total, elsewhere, hasWalked, clickable, scenes, areErrors } = this.data;
     const count = element(
       "small",
       {},
-      `${differences.length} of ${total} differences, among ${scenes[0].nodes.length} of ${scenes[0].nodes.length + elsewhere.length} variables`,
+      `${differences.length} of ${total} ${areErrors ? "errors" : "differences"}, among ${scenes[0].nodes.length} of ${scenes[0].nodes.length + elsewhere.length} variables`,
     );
     if (!clickable || !(elsewhere.length || hasWalked))
       return differences.length < total ? [count] : [];

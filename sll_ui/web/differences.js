@@ -4,15 +4,16 @@
 /**
  * @typedef {object} Difference
  * @property {string[]} ends
- * @property {"first" | "second" | "turned"} kind Also the role of its edge.
+ * @property {"first" | "second" | "turned" | "missing"} kind Also the role of its edge.
  * @property {string} title
  * @property {string} gist
  * @property {number | null} worth
  * @property {Fact[]} facts
  * @property {string[] | null} follows
+ * @property {number | null} side The one that errs, if it is held against the true graph.
  */
 /** @typedef {{about: string, text: string, side: number | null, step: number | null, dropped: string[] | null}} Fact */
-/** @typedef {{rows: number, text: string, count: number, isSimulated: boolean}} Trial */
+/** @typedef {{title: string, bars: {rows: number, count: number, isSimulated: boolean}[]}} GrowthChart */
 
 /** @param {string[]} a @param {string[]} b */
 function sameEnds(a, b) {
@@ -28,17 +29,11 @@ function worthText(worth) {
 }
 
 /**
- * The rows, under a heading for each kind. A row that has a cause stands under it.
- * @param {Difference[]} differences @param {string[]} titles @param {Theme} theme
+ * The rows, under the heading of their side or kind. A row that has a cause stands under it.
+ * @param {Difference[]} differences @param {Record<string, string>} headings @param {Theme} theme
  * @param {(difference: Difference) => void} choose
  */
-function differenceList(differences, titles, theme, choose) {
-  const headings = {
-    first: `Only in ${titles[0]}`,
-    second: `Only in ${titles[1]}`,
-    turned: "Directed differently",
-  };
-
+function differenceList(differences, headings, theme, choose) {
   const rows = new Map(
     differences.map((each) => {
       const isFollower = Boolean(each.follows);
@@ -62,8 +57,10 @@ function differenceList(differences, titles, theme, choose) {
       return [each, button(parts, undefined, () => choose(each), attributes)];
     }),
   );
-  const sections = Object.entries(headings).flatMap(([kind, heading]) => {
-    const leaders = differences.filter((each) => each.kind === kind && !each.follows);
+  const sections = Object.entries(headings).map(([group, heading]) => {
+    const leaders = differences.filter(
+      (each) => String(each.side ?? each.kind) === group && !each.follows,
+    );
     const worth = element(
       "small",
       {
@@ -75,16 +72,16 @@ function differenceList(differences, titles, theme, choose) {
     );
     const groups = leaders.flatMap((leader) => {
       const followers = differences.filter(
-        (each) => each.follows && sameEnds(each.follows, leader.ends),
+        (each) => each.side === leader.side && each.follows && sameEnds(each.follows, leader.ends),
       );
       const caption = followers.length
         ? element("small", { class: "therefore" }, "directed differently as a result:")
         : null;
       return [rows.get(leader), caption, ...followers.map((each) => rows.get(each))];
     });
-    return leaders.length
-      ? [element("section", {}, element("h3", {}, element("span", {}, heading), worth), groups)]
-      : [];
+    const hasWorth = leaders.some((each) => each.worth !== null);
+    const title = element("h3", {}, element("span", {}, heading), hasWorth ? worth : null);
+    return element("section", {}, title, groups);
   });
   return { rows, sections };
 }
@@ -104,34 +101,33 @@ function differenceStory({ kind, title, facts }, theme, close, linkOf) {
   ];
 }
 
-/** @param {Trial[]} trials @param {number} rows @param {(rows: number) => void} use */
-function growthChart(trials, rows, use) {
-  const most = Math.max(1, ...trials.map(({ count }) => count));
+/** On one scale. @param {GrowthChart[]} charts @param {number} rowsInUse */
+function growthCharts(charts, rowsInUse) {
+  const most = Math.max(1, ...charts.flatMap(({ bars }) => bars.map(({ count }) => count)));
+  const tallest = 2.6 / charts.length;
   const short = new Intl.NumberFormat("en-US", {
     notation: "compact",
     maximumSignificantDigits: 2,
   });
-  const bars = trials.map((trial) => {
-    const bar = element("i", {
-      class: trial.isSimulated && "simulated",
-      style: `height:${(2.6 * trial.count) / most}em`,
-    });
-    const label = `${trial.text} rows: ${trial.count} differences`;
-    const parts = [
-      element("span", {}, trial.count),
-      bar,
-      element("small", {}, short.format(trial.rows)),
+  return charts.flatMap(({ title, bars }, k) => {
+    const columns = bars.map(({ rows, count, isSimulated }) =>
+      element(
+        "div",
+        { class: rows === rowsInUse && "in-use" },
+        element("span", {}, count),
+        element("i", {
+          class: isSimulated && "simulated",
+          style: `height:${(tallest * count) / most}em`,
+        }),
+        element("small", {}, short.format(rows)),
+      ),
+    );
+    const hasNote = k === 0 && bars.some(({ isSimulated }) => isSimulated);
+    const note = hasNote ? element("small", {}, "hollow: simulated") : null;
+    const spoken = bars.map(({ rows, count }) => `${count} at ${rows} rows`).join(", ");
+    return [
+      element("h3", {}, element("span", {}, `${title}, by rows`), note),
+      element("div", { class: "bars", role: "img", "aria-label": `${title}: ${spoken}` }, columns),
     ];
-    return button(parts, label, () => use(trial.rows), {
-      "aria-label": label,
-      "aria-current": trial.rows === rows && "true",
-    });
   });
-  const note = trials.some(({ isSimulated }) => isSimulated)
-    ? element("small", {}, "hollow: simulated")
-    : null;
-  return [
-    element("h3", {}, element("span", {}, "Differences by rows used"), note),
-    element("div", { class: "bars" }, bars),
-  ];
 }

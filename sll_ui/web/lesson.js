@@ -241,7 +241,9 @@ class Lesson {
     const result = (/** @type {(Child | Child[])[]} */ ...parts) =>
       element("div", { class: "result choice-row" }, ...parts);
     if (open.length)
-      return result(button("Go to the question that you skipped", undefined, () => this.visit(open[0])));
+      return result(
+        button("Go to the question that you skipped", undefined, () => this.visit(open[0])),
+      );
 
     const { lesson, draw, course } = this.data;
     const needed = Math.ceil(PASS_SHARE * asked.length);
@@ -334,5 +336,11 @@ function handoutButton() {
 /** @param {HTMLElement} root @param {any} data @param {Host} host */
 function openPlayer(root, data, host) {
   if (data.kind === "lesson") return new Lesson(root, data, host);
-  return data.kind === "worksheet" ? new Worksheet(root, data) : new Player(root, data, host);
+  if (data.kind === "worksheet") return new Worksheet(root, data);
+  const player = new Player(root, data, host);
+  if (data.kind === "build") {
+    player.graph.dragged = DRAGGED_IN_COMPARE;
+    player.repaint();
+  }
+  return player;
 }

@@ -1,3 +1,6 @@
+import json
+import re
+
 import numpy as np
 import pytest
 from running import labeled, open_file, text_of, visit
@@ -14,27 +17,37 @@ def settled(app, **view):
     raise AssertionError("Compare is still at work")
 
 
+def drawn(app):
+    [part] = [p for p in app.get("bidi_component") if p.proto.id.endswith(("networks", "building"))]
+    return json.loads(json.loads(part.proto.json)["json"])
+
+
 @pytest.mark.parametrize("method", NETWORK_METHODS)
-def test_compare_shows_every_method_in_every_view(app, method):
+def test_compare_shows_every_method_in_every_view_with_the_nodes_in_the_same_places(app, method):
     app.session_state["workspace"].open_sample("asia")
-    for view in ("sides", "overlay", "truth", "build"):
+    places = set()
+    for view in ("sides", "overlay", "truth", "build")[: 3 if method == "ges" else 4]:  # no steps
         settled(app, **{"compare.left": method, "compare.view": view, "compare.nearby": True})
         assert "SHD" in text_of(app)
+        for scene in drawn(app).get("scenes") or [drawn(app)["scene"]]:
+            places.add(tuple(sorted((n["name"], n["x"], n["y"]) for n in scene["nodes"])))
+    assert len(places) == 1
 
 
 def test_it_opens_where_the_methods_differ_and_says_why(app):
     assert "SLL+G has 2 edges that SLL+C lacks" in text_of(settled(app))
-    reasons = app.dataframe[0].value
-    assert reasons["Why, in SLL+C"].str.contains("The AND rule drops it").any()
-    assert reasons["Why, in SLL+G"].str.contains("added").any()
+    assert "The AND rule drops it" in str(drawn(app)["differences"])
+    against = drawn(settled(app, **{"compare.view": "truth"}))
+    assert list(against["headings"].values()) == ["SLL+C: 5 errors", "SLL+G: 0 errors"]
 
 
 def test_on_agreement_it_offers_fewer_rows_and_never_replaces_an_upload(app):
     space = open_file(app, "mine.csv", sample_path("asia").read_bytes())
     assert "SLL+C and SLL+G agree" in text_of(settled(app))
     assert not [button for button in app.button if "CHILD" in button.label]
-    next(button for button in app.button if " rows: " in button.label).click().run()
-    assert "agree" not in text_of(settled(app)).split("SHD")[0]
+    rows = int(re.search(r"With Rows at ([\d,]+)", text_of(app))[1].replace(",", ""))
+    assert "agree" not in text_of(settled(app, **{"compare.rows": rows}))
+    assert "No true graph is known" in text_of(settled(app, **{"compare.view": "truth"}))
     assert space.work.name == "mine.csv"
 
 

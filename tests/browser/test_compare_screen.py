@@ -22,6 +22,10 @@ from playwright.sync_api import expect
 from sll_engine import SLL, read_table, sample_path
 
 
+def painted(page):
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
 def edge_roles(page, number):
     edges = graph(page, number).evaluate(
         "({view}) => view.scene.edges.map(e => [view.nameOf(e.from), view.nameOf(e.to), e.role])"
@@ -63,11 +67,15 @@ def test_from_the_verdict_to_a_story_its_link_and_its_moment(page, app):
     button(story, "See why").click()
     expect(counter(page)).to_contain_text("Call ")
     expect(page.locator(".sentence")).to_contain_text("HypoxiaInO2")
+    expect(page.get_by_test_id("evidence")).to_contain_text("Why HypoxiaInO2", use_inner_text=True)
+    page.go_back()
+    expect(story).to_contain_text("LungParench chose")
+    expect(page).to_have_url(re.compile("child&target=Disease&left"))
 
 
 def test_nodes_stay_put_while_the_rows_change_and_the_methods_converge(page, app):
     page.goto(f"{app}/compare?sample=child")
-    button(page, "all 5,000 rows: 5 differences").wait_for()
+    expect(page.get_by_role("img", name="5 at 5000 rows")).to_be_visible()
     places = "({view}) => [...view.boxes.values()].map(box => [box.name, box.x, box.y])"
     before = graph(page).evaluate(places)
     page.get_by_role("slider", name="Rows used").press("Home")
@@ -75,7 +83,7 @@ def test_nodes_stay_put_while_the_rows_change_and_the_methods_converge(page, app
     expect(graph(page)).not_to_contain_text("23 edges")
     assert graph(page).evaluate(places) == graph(page, 1).evaluate(places) == before
     assert geometry_faults(page) == []
-    button(page, "50,000 simulated rows").click()
+    page.get_by_role("slider", name="Rows used").press("End")
     expect(page.get_by_text("SLL+C and SLL+G agree")).to_be_visible()
 
     button(page, "Export").click()
@@ -87,10 +95,12 @@ def test_nodes_stay_put_while_the_rows_change_and_the_methods_converge(page, app
 
 def test_the_offline_copy_tells_the_stories_too(page, app, tmp_path):
     page.goto(f"{app}/compare?sample=child")
-    button(page, "all 5,000 rows").wait_for()
+    page.locator(".bars").wait_for()
     settle(page)
     button(page, "Export").click()
     downloaded(page, button(page, "HTML")).save_as(tmp_path / "copy.html")
+    lines = downloaded(page, button(page, "CSV")).path().read_text("utf-8-sig").splitlines()
+    assert len(lines) == 6 and "The AND rule drops it" in lines[1]
     page.goto((tmp_path / "copy.html").as_uri())
     page.get_by_test_id("difference").first.click()
     expect(page.get_by_test_id("story")).to_contain_text("The AND rule drops it")
@@ -101,11 +111,11 @@ def test_the_offline_copy_tells_the_stories_too(page, app, tmp_path):
 def test_labels_are_readable_and_nothing_overlaps_in_any_view(page, app, sample, least):
     page.goto(f"{app}/compare?sample={sample}")
     page.get_by_test_id("difference").first.wait_for()
-    page.wait_for_timeout(300)
+    painted(page)
     assert geometry_faults(page) == []
     assert (laptop := label_pixels(page)) >= least
     page.set_viewport_size({"width": 1920, "height": 1080})
-    page.wait_for_timeout(500)
+    painted(page)
     assert label_pixels(page) > 1.3 * laptop
     for view, text in [
         ("Overlay", "in both"),
@@ -114,8 +124,40 @@ def test_labels_are_readable_and_nothing_overlaps_in_any_view(page, app, sample,
     ]:
         page.get_by_text(view, exact=True).click()
         expect(graph(page)).to_contain_text(text)
-        page.wait_for_timeout(300)
+        painted(page)
         assert geometry_faults(page) == []
+
+
+def test_scores_and_legends_are_whole_on_a_small_screen(page, app):
+    page.set_viewport_size({"width": 1024, "height": 768})
+    page.goto(f"{app}/compare?sample=child")
+    for k in (0, 1):
+        title = graph(page, k).locator(".graph-title")
+        expect(title).to_contain_text("score")
+        assert title.evaluate("title => title.scrollWidth <= title.clientWidth")
+        expect(graph(page, k).locator(".legend")).to_be_in_viewport(ratio=0.9)
+
+
+def test_a_dragged_node_stays_where_it_was_put_in_every_view(page, app):
+    page.goto(f"{app}/compare?sample=child")
+    page.locator(".bars").wait_for()
+    place = "({view}) => (({x, y}) => [x, y])(view.boxes.get('n:BirthAsphyxia'))"
+    before, (x, y) = graph(page).evaluate(place), point_between(page, "BirthAsphyxia")
+    page.mouse.move(x, y)
+    page.mouse.down()
+    page.mouse.move(x + 90, y, steps=4)
+    page.mouse.up()
+    dragged = graph(page).evaluate(place)
+    assert dragged != before
+    for view, text in [
+        ("Overlay", "in both"),
+        ("Building", "Building"),
+        ("Against the truth", "wrong"),
+    ]:
+        page.get_by_text(view, exact=True).click()
+        expect(graph(page)).to_contain_text(text)
+        painted(page)
+        assert graph(page).evaluate(place) == dragged
 
 
 def test_a_wide_table_opens_around_its_target_and_is_walked_outward(page, app):

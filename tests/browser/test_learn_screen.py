@@ -10,42 +10,60 @@ def heading(page):
     return page.locator(".lesson-text h2")
 
 
-def test_next_visits_every_page_and_step_of_the_course_and_progress_is_kept(page, app):
-    page.goto(f"{app}/learn")
+def test_next_visits_every_page_and_one_answer_throughout_earns_no_check_mark(page, app):
+    page.goto(app)
+    button(page, "Take the lessons").click()
     expect(heading(page)).to_have_text("Which variables matter?")
-    lessons = page.locator(".course button").all_inner_texts()[:-1]
-    for title in lessons[:-1]:
+    for title in page.locator(".course button").all_inner_texts()[:-1]:
         expect(page.locator(".course [aria-current]")).to_have_text(title)
-        expect(page.locator(".dots [aria-current]")).to_have_text("1")
-        # In the page, since there are some hundred presses.
-        seen, pages = page.locator(".lesson").evaluate(
-            """async ({lesson}) => {
-                const seen = new Set();
-                for (;;) {
-                    await new Promise(requestAnimationFrame);
-                    seen.add(lesson.at);
-                    for (const k of lesson.page.parts.keys())
-                        lesson.task.querySelectorAll(".part")[k].querySelector("button").click();
-                    if (lesson.next.textContent.includes("lesson")) break;
-                    lesson.next.click();
-                }
-                return [seen.size, lesson.data.pages.length];
-            }"""
-        )
-        assert seen == pages
-        expect(page.locator(".result")).to_contain_text(re.compile(r"\d of \d right"))
+        expect(page.locator(".dots button").first).to_have_attribute("aria-current", "page")
+        assert walk(page) == []
+        expect(page.locator(".result")).to_contain_text(re.compile(r"It takes \d to pass"))
         button(page, "Next lesson").click()
-    expect(page.locator(".tally")).to_contain_text("Question 1 of 10")
-    expect(page).to_have_url(re.compile("lesson=test"))
-    page.reload()
-    expect(page.locator(".course button", has_text="✓")).to_have_count(len(lessons) - 1)
+    expect(page.locator(".course button", has_text="✓")).to_have_count(0)
+
+
+def walk(page, answers_rightly=False):
+    """To the lesson's end. Returns the pages that were skipped, or had something cut off."""
+    # In the page, since there are some hundred presses.
+    return page.locator(".lesson").evaluate(
+        """async ({lesson}, answersRightly) => {
+            const faulty = new Set(), unseen = new Set(lesson.data.pages.keys());
+            const boxes = ".lesson-text, .exhibit, .figures";
+            const isCut = box => box.scrollHeight > box.clientHeight + 1
+                || box.scrollWidth > box.clientWidth + 1;
+            for (;;) {
+                unseen.delete(lesson.at);
+                for (const [k, {answer}] of lesson.page.parts.entries())
+                    lesson.task.querySelectorAll(".part")[k]
+                        .querySelectorAll("button")[answersRightly ? answer : 0].click();
+                await new Promise(requestAnimationFrame);
+                if ([...lesson.root.querySelectorAll(boxes)].some(isCut)) faulty.add(lesson.at);
+                if (lesson.next.textContent.includes("lesson")) break;
+                lesson.next.click();
+            }
+            return [...faulty, ...unseen];
+        }""",
+        answers_rightly,
+    )
+
+
+def test_on_a_phone_nothing_is_cut_off_and_a_pass_is_kept(page, app):
+    page.set_viewport_size({"width": 390, "height": 844})
+    for lesson in ("2", "4", "test"):
+        page.goto(f"{app}/learn?lesson={lesson}")
+        expect(heading(page)).to_be_visible()
+        assert walk(page, answers_rightly=True) == []
+        expect(page.locator(".result")).to_contain_text("Passed")
+        expect(button(page, "Next lesson")).to_be_in_viewport()
+    expect(page.locator(".course button", has_text="✓")).to_have_count(3)
 
 
 def assert_fits(page):
     page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
     if page.locator(".graph").count():
         assert geometry_faults(page) == []
-    assert hidden_pixels(page, ".lesson-text, .figures, .evidence, .sentence") <= 1
+    assert hidden_pixels(page, ".lesson-text, .figures") <= 1
 
 
 def test_nothing_overlaps_or_scrolls_in_the_lesson_on_sample_size(page, app):
@@ -61,28 +79,30 @@ def test_nothing_overlaps_or_scrolls_in_the_lesson_on_sample_size(page, app):
     expect(page.locator(".result")).to_be_visible()
 
 
-def test_nothing_overlaps_or_scrolls_in_the_final_round(page, app):
+def test_in_the_final_test_the_learner_chooses_what_to_hold_fixed(page, app):
     page.goto(f"{app}/learn?lesson=test")
-    for number in range(1, 11):
-        expect(page.locator(".tally")).to_contain_text(f"Question {number} of 10")
-        assert_fits(page)
-        for key in "21":  # mostly wrong, which takes the most words
-            page.keyboard.press(key)
-        expect(page.get_by_test_id("evidence")).to_contain_text("wins")
-        assert_fits(page)
-        page.keyboard.press("PageDown")
-    expect(page.locator(".sentence")).to_contain_text("answers right")
+    expect(heading(page)).to_have_text("Question 1 of 10")
+    expect(page.locator(".bar-group")).to_have_count(1)
+    for switch in page.get_by_role("group", name="Hold fixed").get_by_role("button").all():
+        switch.click()
+    expect(page.locator(".bar-group")).to_have_count(4)
+    expect(page.locator(".view-note")).to_be_empty()  # which would give the answer away
+    for key in "21":
+        page.keyboard.press(key)
+    expect(page.locator(".mark")).to_have_count(2)
     assert_fits(page)
 
 
-def test_a_tour_counts_its_own_steps_and_names_all_that_is_held_fixed(page, app):
+def test_a_step_has_one_picture_and_back_retraces_it(page, app):
     page.goto(f"{app}/learn?lesson=4&page=3")
-    expect(page.get_by_test_id("step-counter")).to_have_text("Step 1 of 3")
-    expect(page.get_by_test_id("evidence")).to_contain_text(
-        "With Youth and Fitness held fixed the bars are level. Add Medal"
-    )
-    expect(page.get_by_test_id("evidence")).to_contain_text("4 of 8 groups shown")
-    expect(page.get_by_test_id("evidence")).to_contain_text("SLL is right")
+    expect(page.get_by_test_id("step-counter")).to_have_text("Step 1 of 5")
+    for _ in range(5):
+        expect(page.locator(".exhibit > :visible")).to_have_count(1)
+        page.keyboard.press("ArrowRight")
+    expect(heading(page)).to_have_text("SLL on one page")
+    page.keyboard.press("ArrowLeft")
+    expect(page.get_by_test_id("step-counter")).to_have_text("Step 5 of 5")
+    assert_fits(page)
 
 
 def test_the_link_holds_the_page_and_back_forward_and_a_hand_out_follow_it(new_page, app, tmp_path):
@@ -102,7 +122,7 @@ def test_the_link_holds_the_page_and_back_forward_and_a_hand_out_follow_it(new_p
     page.mouse.click(*spot)
     expect(page.get_by_text("The path is blocked")).to_be_visible()
     page.keyboard.press("PageDown")
-    expect(page).to_have_url(re.compile("lesson=1&page=3"))
+    expect(page).to_have_url(re.compile("lesson=paths&page=3"))
     button(page, "Spouses").click()
     expect(page).to_have_url(re.compile("lesson=spouses"))
     for move, title in [
@@ -139,7 +159,7 @@ def test_a_built_network_is_in_the_link_and_can_be_stepped_through(new_page, app
     page.goto(f"{app}/learn?lesson=build")
     found = re.compile(r"^SLL found 2 of 2 edges, and no false one\.$")
     for arcs, answer in [("Sleep - Grade", "Write Sleep -> Grade"), ("A => B <= C", found)]:
-        page.get_by_role("textbox", name="Arcs").fill(arcs)
+        page.get_by_role("textbox", name="Edges").fill(arcs)
         page.keyboard.press("Control+Enter")
         expect(page.get_by_text(answer)).to_be_visible()
     student = new_page()

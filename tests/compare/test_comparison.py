@@ -11,7 +11,7 @@ from sll_engine.graphs import cpdag, shd
 from sll_engine.settings import Settings
 from sll_ui.compare.causes import leaders
 from sll_ui.compare.sides import Choice, learn
-from sll_ui.compare.stories import KINDS, differences_of
+from sll_ui.compare.stories import KINDS, differences_of, errors_of
 from sll_ui.compare.subsets import resized, row_count, sizes_of
 from sll_ui.compare.verdict import verdict
 from sll_ui.compare.walking import OPENING_NODES, opening, outward
@@ -89,6 +89,34 @@ def test_the_story_and_the_verdict_on_child():
         own = ", ".join(sorted(sides[0].learner.potential_neighbors(end)))
         assert f"{end} chose {own}." in facts["Candidates"]
     assert "AND rule" in facts["SLL+C"] and "SLL+G is right" in facts["Truth"]
+
+
+def test_watching_an_edge_lands_on_the_skipped_v_structure_that_its_story_blames():
+    sides = sides_of("asia", "sll+c", "sll+g", rows=2000)
+    [told] = [each for each in differences_of(sides, None) if each.pair == {"lung", "either"}]
+    [fact] = [fact for fact in told.facts if fact.side == 0]
+    film = build_film(sides[0].network, arranged(sides[0].learner.data.names, []))
+    assert "tub → either ← lung was skipped" in fact.text
+    assert "tub → either ← lung is skipped" in film["steps"][fact.step]["sentence"]
+    assert "That one is asia → tub ← either" in film["steps"][fact.step]["sentence"]
+
+
+@pytest.mark.parametrize("as_dags", [False, True])
+def test_each_sides_errors_are_listed_even_where_both_make_them(as_dags):
+    sides, truth = sides_of("child", "sll+c", "sll+g", rows=200), SAMPLES["child"].truth
+    errors, wrong = errors_of(sides, truth, as_dags), []
+    for k, side in enumerate(sides):
+        own, true = (dag if as_dags else cpdag(dag) for dag in (side.network.dag, truth))
+        wrong.append(set(map(frozenset, set(own.edges) ^ set(true.edges))))
+        assert sorted(sorted(e.pair) for e in errors if e.side == k) == sorted(
+            map(sorted, wrong[k])
+        )
+    assert wrong[0] & wrong[1]
+    for each in errors:
+        assert (each.kind == "missing") == (
+            not sides[each.side].network.dag.to_undirected().has_edge(*each.ends)
+        )
+        assert [fact.side for fact in each.facts if fact.side is not None] == [0, 1]
 
 
 def test_scores_of_two_kinds_are_not_compared():
