@@ -17,6 +17,7 @@ from sll_ui.compare.subsets import row_count
 from sll_ui.compare.verdict import verdict
 from sll_ui.data.knowledge_form import truth_form
 from sll_ui.drawing.roles import WEB
+from sll_ui.report.headline import ARROWS_AGAINST_TIME
 from sll_ui.shell import controls
 from sll_ui.shell.background import learned, ready
 from sll_ui.shell.confidence_panels import bootstrap_panel
@@ -57,6 +58,9 @@ with answer:
         check = partial(errors_of, sides, truth, view.as_dags)
         errors = ready(learned("Finding the errors", key, lambda _: check()))
     say(verdict(sides, differences, truth))
+with st.container(key="caveat" if truth is None else "hidden-caveat"):
+    if truth is None:
+        say(ARROWS_AGAINST_TIME, "quiet")
 comparison = ComparisonScenes(space, sides, differences, view, errors)
 picture = st.container()
 

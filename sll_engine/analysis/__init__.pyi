@@ -53,6 +53,7 @@ from .teaching.inside_a_call import look_inside as look_inside
 from .teaching.quiz import Basis as Basis
 from .teaching.quiz import Question as Question
 from .teaching.quiz import deal as deal
+from .teaching.quiz import look_of as look_of
 from .teaching.trace_opening import first_run as first_run
 from .teaching.true_paths import TrueGraph as TrueGraph
 from .teaching.true_paths import TruePath as TruePath

@@ -30,6 +30,7 @@ from sll_ui.shell.workspace import Workspace
 MOST_NODES, MOST_EDGES = 40, 65  # of a network that opens whole
 MOST_LISTED = 300
 TAKEN = 256  # of the window's height, by the rest of the screen
+CAVEAT = 30  # more, by the line on arrowheads that a table with no true graph gets
 VIEWS = {
     "sides": "Side by side",
     "overlay": "Overlay",
@@ -91,8 +92,12 @@ def show_picture(
         scenes = comparison.side_by_side(confidence)
     open_asked_call(space)
     payload = graphs(scenes, clickable=True) | _panel(comparison, trials)
-    mount("networks", packed(payload), {"height": screen_height(TAKEN)}, _handlers(comparison))
+    mount("networks", packed(payload), {"height": _height(space, TAKEN)}, _handlers(comparison))
     return partial(dict, payload)
+
+
+def _height(space: Workspace, taken: int) -> str:
+    return screen_height(taken + CAVEAT if space.truth is None else taken)
 
 
 def _panel(comparison: ComparisonScenes, trials: Sequence[Trial]) -> dict[str, Any]:
@@ -167,7 +172,7 @@ def _show_building(comparison: ComparisonScenes, side: Side) -> Mapping[str, Any
             packed(film),
             key="building",
             identity=repr((id(network), *subject[1:], st.session_state.get("compare jumps"))),
-            height=screen_height(TAKEN - 34),
+            height=_height(space, TAKEN - 34),
             start=controls.viewed(position, 0),
             on_step=partial(controls.remember, position),
         )

@@ -10,8 +10,7 @@ from typing import Literal
 
 import networkx as nx
 
-from sll_engine.analysis import Examiner, deal, dependence
-from sll_engine.analysis.teaching.quiz import look_of
+from sll_engine.analysis import Examiner, deal, dependence, look_of
 from sll_engine.data import KnownNetwork
 from sll_engine.tables import Dataset
 from sll_engine.trace import Call

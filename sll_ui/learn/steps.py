@@ -90,5 +90,5 @@ def dag_edges(arcs: Collection[Arc], spouses: Sequence[str] = ()) -> list[Edge]:
 
 def with_open_paths(dag: nx.DiGraph, start: str, end: str, held: Collection[str]) -> list[Edge]:
     paths, _ = TrueGraph(dag, {}).paths(start, end, held)
-    is_open = {frozenset(ends) for p in paths if p.blocker is None for ends in pairwise(p.nodes)}
-    return [Edge(*arc, role="open" if frozenset(arc) in is_open else "plain") for arc in dag.edges]
+    on_open_path = [set(ends) for p in paths if p.blocker is None for ends in pairwise(p.nodes)]
+    return [Edge(u, v, role="open" if {u, v} in on_open_path else "plain") for u, v in dag.edges]

@@ -7,6 +7,7 @@ from running import labeled, open_file, text_of, visit
 
 from sll_engine import sample_path
 from sll_engine.methods import NETWORK_METHODS
+from sll_ui.report.headline import ARROWS_AGAINST_TIME
 
 
 def settled(app, **view):
@@ -36,6 +37,7 @@ def test_compare_shows_every_method_in_every_view_with_the_nodes_in_the_same_pla
 
 def test_it_opens_where_the_methods_differ_and_says_why(app):
     assert "SLL+G has 2 edges that SLL+C lacks" in text_of(settled(app))
+    assert ARROWS_AGAINST_TIME not in text_of(app)
     assert "The AND rule drops it" in str(drawn(app)["differences"])
     against = drawn(settled(app, **{"compare.view": "truth"}))
     assert list(against["headings"].values()) == ["SLL+C: 5 errors", "SLL+G: 0 errors"]
@@ -44,6 +46,7 @@ def test_it_opens_where_the_methods_differ_and_says_why(app):
 def test_on_agreement_it_offers_fewer_rows_and_never_replaces_an_upload(app):
     space = open_file(app, "mine.csv", sample_path("asia").read_bytes())
     assert "SLL+C and SLL+G agree" in text_of(settled(app))
+    assert ARROWS_AGAINST_TIME in text_of(app)
     assert not [button for button in app.button if "CHILD" in button.label]
     rows = int(re.search(r"With Rows at ([\d,]+)", text_of(app))[1].replace(",", ""))
     assert "agree" not in text_of(settled(app, **{"compare.rows": rows}))

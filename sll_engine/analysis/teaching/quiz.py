@@ -95,7 +95,10 @@ class _Dealer:
         ]
         # Two calls that push a member out come early, so that the idea is asked about.
         pushing = [call for call in calls if holds_fixed and call.before - call.after][:2]
-        calls.sort(key=lambda call: (call is not self._calls[0], call not in pushing))
+        # So do spouses that are lost to an edge, or uneven bars would always mean "stays".
+        early = [*pushing, *filter(_is_lost_to_an_edge, calls)]
+        numbers = {call.number for call in early}
+        calls.sort(key=lambda call: (call is not self._calls[0], call.number not in numbers))
         likely = (call for call in calls if self._may_suit(call, holds_fixed))
         for call in islice(likely, MOST_TRIES):
             finding = self._examiner.finding(call, call.candidate)
@@ -145,6 +148,11 @@ class _Dealer:
             "edge": ["apart", "apart"],
         }
         return looks == expected[evidence.reason]
+
+
+def _is_lost_to_an_edge(call: Call) -> bool:
+    pair = {call.target, call.candidate}
+    return call.algorithm == 3 and any(set(arc) == pair for arc in call.arcs)
 
 
 def _subject(call: Call) -> tuple[int, frozenset[str]]:
