@@ -17,7 +17,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from playwright.sync_api import Error, Page, expect, sync_playwright
+from playwright.sync_api import Page, expect, sync_playwright
 
 from sll_engine.analysis.experiments import named_network
 
@@ -46,24 +46,15 @@ def measure(page: Page, label: str, floor: float | None = None) -> float:
     return float(median)
 
 
-def visit(page: Page, path: str) -> None:
-    for _ in range(100):
-        try:
-            page.goto(f"{ADDRESS}/{path}")
-            return
-        except Error:  # the server is still starting
-            time.sleep(0.2)
-
-
 def whole_trace(page: Page) -> str:
     counter = page.get_by_test_id("step-counter")
     expect(counter).not_to_contain_text("…")
     return f"{int(counter.inner_text().split()[-1]):,} calls"
 
 
-def open_long_trace(page: Page) -> str:
+def open_long_trace(page: Page, address: str) -> str:
     """From the Data screen, with the table read. A key is held from the first step on."""
-    visit(page, f"?{LONG_TRACE}")
+    page.goto(f"{address}&{LONG_TRACE}")
     go = page.get_by_role("button", name="Step through SLL")
     expect(go).to_be_enabled()
     page.wait_for_timeout(3000)
@@ -92,17 +83,18 @@ def main() -> None:
         named_network("alarm20").sample(5000).to_frame().to_csv(table, index=False)
         command = ["app", str(table), "--port", ADDRESS.rpartition(":")[2], "--no-browser"]
         server = subprocess.Popen(
-            [sys.executable, "-m", "sll_engine", *command], stdout=subprocess.DEVNULL
+            [sys.executable, "-m", "sll_engine", *command], stdout=subprocess.PIPE, text=True
         )
         try:
+            address = next(line for line in server.stdout or () if ADDRESS in line).strip()
             path = os.environ.get("SLL_TEST_BROWSER") or shutil.which("chromium")
             page = playwright.chromium.launch(executable_path=path).new_page(
                 viewport={"width": 1366, "height": 768}
             )
             floor = measure(page, "an empty page")
-            visit(page, "step?sample=alarm&target=HR")
+            page.goto(f"{ADDRESS}/step?sample=alarm&target=HR")
             measure(page, f"ALARM, {whole_trace(page)}", floor)
-            measure(page, f"20 tiles of ALARM, {open_long_trace(page)}", floor)
+            measure(page, f"20 tiles of ALARM, {open_long_trace(page, address)}", floor)
         finally:
             server.kill()
 

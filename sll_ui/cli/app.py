@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import os
-import signal
+import runpy
 import socket
-import subprocess
 import sys
+import threading
+import time
 from argparse import ArgumentParser, Namespace
+from pathlib import Path
 
 from sll_engine import InputError
 from sll_engine.runtime import APP_FOLDER
+from sll_ui import given_file
 from sll_ui.cli.console import show
 from sll_ui.cli.table_flags import table_path
 
-FILE_VARIABLE = "SLL_EXPLORER_FILE"
 LOOPBACK = "127.0.0.1"
+USUAL_PORTS = range(8501, 8601)
 
 
 def add_arguments(parser: ArgumentParser) -> None:
@@ -31,25 +34,45 @@ def run(arguments: Namespace) -> None:
     if arguments.forget:
         _forget()
         return
-    environment = dict(os.environ)
+    # Flags outrank any Streamlit settings in the user's folder.
+    flags = ["--server.address", LOOPBACK, "--browser.gatherUsageStats", "false"]
+    flags += [f"--server.allowedHosts={host}" for host in ("localhost", LOOPBACK, "::1")]
+    port = arguments.port
+    if port is not None:
+        _require_free(port)
     if arguments.file is not None:
         if not os.path.isfile(path := table_path(arguments.file)):  # noqa: PTH113 (never raises)
             raise InputError(f"There is no file {arguments.file}.")
-        environment[FILE_VARIABLE] = str(path.resolve())
-    # -P: a file in the user's folder must not stand in for a module. The address and the hosts are
-    # flags, which outrank whatever Streamlit settings that folder has.
-    command = [sys.executable, "-P", "-m", "streamlit", "run", str(APP_FOLDER / "app.py")]
-    command += ["--server.address", LOOPBACK, "--browser.gatherUsageStats", "false"]
-    command += [f"--server.allowedHosts={host}" for host in ("localhost", LOOPBACK, "::1")]
-    if arguments.port is not None:
-        _require_free(arguments.port)
-        command += ["--server.port", str(arguments.port)]
-    if arguments.no_browser:
-        command += ["--server.headless", "true"]
-    if os.name != "nt":
-        os.execve(sys.executable, command, environment)  # so that every signal reaches the server
-    signal.signal(signal.SIGINT, lambda *_: None)  # the server hears it too, and then stops
-    sys.exit(subprocess.call(command, env=environment))
+        port = port or next(filter(_is_free, USUAL_PORTS), USUAL_PORTS[0])
+        flags += ["--logger.hideWelcomeMessage", "true"]  # its address would lack the key
+        announcing = (path.resolve(), port, not arguments.no_browser)
+        threading.Thread(target=_announce, args=announcing, daemon=True).start()
+    if port is not None:
+        flags += ["--server.port", str(port)]
+    if arguments.no_browser or arguments.file is not None:
+        flags += ["--server.headless", "true"]
+    _serve(flags)
+
+
+def _serve(flags: list[str]) -> None:
+    """`python -m streamlit run`, in this process, so that every signal reaches the server."""
+    # A file in the user's folder must not stand in for a module.
+    if sys.path[0] in ("", str(Path.cwd())):
+        del sys.path[0]
+    sys.argv = ["streamlit", "run", str(APP_FOLDER / "app.py"), *flags]
+    runpy.run_module("streamlit", run_name="__main__")
+
+
+def _announce(path: Path, port: int, opens_browser: bool) -> None:
+    import webbrowser
+
+    while not _answers(port):
+        time.sleep(0.05)
+    app = f"http://{LOOPBACK}:{port}/"
+    show(f"{path.name} opens at this address, and at no other:", f"  {app}{given_file.offer(path)}")
+    sys.stdout.flush()
+    if opens_browser:  # with a key of its own, since other accounts can read a command line
+        webbrowser.open(app + given_file.offer(path, once=True))
 
 
 def _forget() -> None:
@@ -65,9 +88,18 @@ def _forget() -> None:
 def _require_free(port: int) -> None:
     if not 1 <= port <= 65535:
         raise InputError(f"--port must be from 1 to 65535, not {port}.")
+    if not _is_free(port):
+        raise InputError(f"Port {port} is in use or reserved. Choose another with --port.")
+
+
+def _is_free(port: int) -> bool:
     try:
         socket.create_server((LOOPBACK, port)).close()
-    except OSError as error:
-        raise InputError(
-            f"Port {port} is in use or reserved. Choose another with --port."
-        ) from error
+    except OSError:
+        return False
+    return True
+
+
+def _answers(port: int) -> bool:
+    with socket.socket() as probe:
+        return probe.connect_ex((LOOPBACK, port)) == 0

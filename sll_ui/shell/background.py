@@ -7,8 +7,6 @@ from collections.abc import Callable, Hashable, Mapping
 from typing import TYPE_CHECKING, Any, TypeVar
 
 import streamlit as st
-from streamlit import runtime
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from sll_engine import InputError, Progress
 from sll_engine.methods import BLANKET_METHODS, RECOMMENDED_METHOD, RECOMMENDED_SCORE
@@ -16,6 +14,7 @@ from sll_engine.settings import SCORE_TITLES, Settings
 from sll_engine.warmup import STAGE as COMPILING
 from sll_engine.warmup import is_compiling, runs_uncompiled
 from sll_ui.shell.jobs import Job, Jobs
+from sll_ui.shell.streamlit_internals import session_watcher
 from sll_ui.shell.text import say
 from sll_ui.shell.workspace import workspace
 
@@ -78,7 +77,7 @@ def outcome(
     on_error: Callable[[InputError], None] | None = None,
 ) -> Result | None:
     """`label` names the slot: asking it for another key stops the job that it was running."""
-    is_watched = _session_watcher()
+    is_watched = session_watcher()
     job = jobs.get(label, key, lambda: Job(work, is_watched), keep)
     if job.was_cancelled:
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -142,11 +141,3 @@ def _in_words(choice: Mapping[str, Any]) -> str:
         "max_parents": lambda most: f"Most parents set to {most}",
     }
     return " with ".join(words[name](value) for name, value in choice.items())
-
-
-def _session_watcher() -> Callable[[], bool]:
-    context = get_script_run_ctx()
-    if context is None or not runtime.exists():
-        return lambda: True
-    server, session = runtime.get_instance(), context.session_id
-    return lambda: bool(server.is_active_session(session))

@@ -6,9 +6,9 @@ from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any, Literal
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from sll_engine import InputError
+from sll_ui.shell.streamlit_internals import release_upload
 from sll_ui.shell.workspace import workspace
 
 
@@ -98,9 +98,7 @@ def uploader(label: str, name: str, take: Callable[[str, bytes], object], **more
         if (file := st.session_state[key]) is None:
             return
         st.session_state[count] += 1
-        # Streamlit would hold every file until the tab closes, unless the user removed it.
-        context: Any = get_script_run_ctx()
-        context.uploaded_file_mgr.remove_file(context.session_id, file.file_id)
+        release_upload(file)
         take(file.name, file.getvalue())
 
     st.file_uploader(label, key=key, on_change=on_change, **more)

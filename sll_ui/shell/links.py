@@ -7,7 +7,6 @@ from dataclasses import replace
 from typing import Any
 
 import streamlit as st
-from streamlit.runtime.scriptrunner import get_script_run_ctx
 
 from sll_engine import InputError
 from sll_engine.data import SAMPLES
@@ -15,6 +14,7 @@ from sll_engine.settings import ORDERS, Settings
 from sll_ui.drawing.bundle import asset
 from sll_ui.shell.keeper import PARAMETER
 from sll_ui.shell.navigation import query
+from sll_ui.shell.streamlit_internals import came_by_history
 from sll_ui.shell.workspace import Workspace
 
 Query = dict[str, list[str]]
@@ -34,7 +34,7 @@ def follow_link(space: Workspace, screen: str) -> None:
     """Apply the address, unless this session wrote it: a slow browser may send back an old one."""
     given, space.link = _without_key(), {}
     # In a session's first run the address is all there is, however the browser got to it.
-    went_back = bool(space.links) and getattr(get_script_run_ctx(), "is_history_navigation", False)
+    went_back = bool(space.links) and came_by_history()
     if not given or (given in space.links and not went_back):
         return
     space.links.append(given)

@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from sll_engine import InputError
 from sll_ui.drawing.bundle import asset
@@ -18,6 +17,9 @@ from sll_ui.shell.settings_form import settings_form
 from sll_ui.shell.shelf import MOST_DAYS
 from sll_ui.shell.text import literal, say
 from sll_ui.shell.workspace import FIRST_SAMPLE, Workspace, workspace
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
 
 MOST_COLUMNS_OFFERED = 100
 

@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
-from streamlit.delta_generator import DeltaGenerator
 
 from sll_engine.formats import EXTENSION, Export, save_work
 from sll_engine.settings import Settings
@@ -17,6 +16,9 @@ from sll_ui.shell import shelf
 from sll_ui.shell.keeper import Keeper
 from sll_ui.shell.text import say
 from sll_ui.shell.workspace import Workspace
+
+if TYPE_CHECKING:
+    from streamlit.delta_generator import DeltaGenerator
 
 
 @contextmanager

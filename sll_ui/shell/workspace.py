@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import gc
-import os
 import threading
 from collections import deque
 from collections.abc import Callable
@@ -21,6 +20,7 @@ from sll_engine.data import SAMPLES
 from sll_engine.formats import EXTENSION, Work, open_work
 from sll_engine.settings import Settings
 from sll_engine.tables import Dataset
+from sll_ui import given_file
 from sll_ui.shell.jobs import Jobs
 from sll_ui.shell.keeper import PARAMETER, Keeper
 from sll_ui.shell.own_network import OPEN_RECIPE, NetworkRecipe, built_work
@@ -29,7 +29,6 @@ if TYPE_CHECKING:
     from sll_engine import SLL
 
 FIRST_SAMPLE = "asia"
-FILE_VARIABLE = "SLL_EXPLORER_FILE"  # set by `sll app FILE`
 KEPT_LEARNERS = 3
 LARGE_CELLS = 1_000_000
 # How names in `view` start: those that a screen's link carries too, and those that outlast a table.
@@ -237,13 +236,20 @@ def workspace() -> Workspace:
         names_a_table = "sample" in st.query_params or "network" in st.query_params
         if key := st.query_params.get(PARAMETER):
             space.restore(key)
-        elif (path := os.environ.get(FILE_VARIABLE)) and not names_a_table:
-            try:
-                space.open_file(Path(path).name, Path(path).read_bytes())
-            except OSError as error:
-                space.messages.append(f"{path} cannot be read: {error.strerror}.")
+        elif (key := st.query_params.get(given_file.PARAMETER)) and not names_a_table:
+            _open_given_file(space, key)
     current: Workspace = st.session_state["workspace"]
     return current
+
+
+def _open_given_file(space: Workspace, key: str) -> None:
+    if (path := given_file.take(key)) is None:
+        space.messages.append("This address opens no file now. Use the one that sll app printed.")
+        return
+    try:
+        space.open_file(path.name, path.read_bytes())
+    except OSError as error:
+        space.messages.append(f"{path} cannot be read: {error.strerror}.")
 
 
 @cache

@@ -4,13 +4,15 @@ import contextlib
 import io
 import weakref
 from dataclasses import replace
+from types import SimpleNamespace
 
 import pytest
 from running import APP, labeled, open_file, text_of, visit
 from streamlit.testing.v1 import AppTest
 
 from sll_engine import Knowledge, sample_path
-from sll_ui.shell import background
+from sll_ui import given_file
+from sll_ui.shell import background, streamlit_internals
 from sll_ui.shell.text import literal
 
 
@@ -87,10 +89,25 @@ def test_a_limit_of_5_parents_goes_from_a_link_to_the_form_and_can_be_cleared(ap
     assert "max_parents" not in app.query_params
 
 
-def test_the_file_given_to_sll_app_is_opened(monkeypatch):
+def test_a_key_for_one_visit_opens_the_given_file_once(monkeypatch):
     monkeypatch.setattr(background, "QUICK_SECONDS", 200)
-    monkeypatch.setenv("SLL_EXPLORER_FILE", str(sample_path("child")))
-    assert "CHILD: " in text_of(AppTest.from_file(APP, default_timeout=200).run())
+    key = given_file.offer(sample_path("child"), once=True).partition("=")[2]
+    for expected in "CHILD: ", "opens no file":
+        visitor = AppTest.from_file(APP, default_timeout=200)
+        visitor.query_params["file"] = key
+        assert expected in text_of(visitor.run())
+
+
+def test_the_app_does_without_streamlits_internals(app, monkeypatch):
+    monkeypatch.delattr("streamlit.runtime.scriptrunner.get_script_run_ctx")
+    app.query_params.update(sample="child")
+    assert "CHILD: " in text_of(app.run())
+    visit(app, "step")
+    # A context that has lost its members, and no server to ask.
+    monkeypatch.setattr(streamlit_internals, "_context", lambda: SimpleNamespace(session_id="a"))
+    streamlit_internals.release_upload(SimpleNamespace(file_id="b"))
+    assert streamlit_internals.session_watcher()()
+    assert not streamlit_internals.came_by_history()
 
 
 def test_a_name_cannot_leave_its_code_span():

@@ -5,8 +5,6 @@ import shutil
 import socket
 import subprocess
 import sys
-import time
-import urllib.request
 from contextlib import contextmanager
 from pathlib import Path
 from urllib.parse import urlsplit
@@ -20,36 +18,31 @@ expect.set_options(timeout=60_000)
 
 @contextmanager
 def running_app(port=None):
+    """`sll app FILE`. Gives the plain address, and the one that the command printed."""
     if port is None:
         with socket.socket() as probe:
             probe.bind(("127.0.0.1", 0))
             port = probe.getsockname()[1]
-    command = [sys.executable, "-m", "streamlit", "run", "app.py", "--server.headless", "true"]
-    server = subprocess.Popen(
-        [*command, "--server.port", str(port)], cwd=ROOT, stdout=subprocess.DEVNULL
-    )
-    address, direct = (
-        f"http://127.0.0.1:{port}",
-        urllib.request.build_opener(urllib.request.ProxyHandler({})),
-    )
-    try:
-        for _ in range(600):
-            try:
-                direct.open(f"{address}/_stcore/health").close()
-                break
-            except OSError:
-                assert server.poll() is None, "the app did not start"
-                time.sleep(0.1)
-        yield address
-    finally:
-        server.kill()
-        server.wait()
+    words = ["app", "sample:sachs", "--port", str(port), "--no-browser"]
+    command = [sys.executable, "-m", "sll_engine", *words]
+    with subprocess.Popen(command, cwd=ROOT, stdout=subprocess.PIPE, text=True) as server:
+        try:
+            printed = next((line for line in server.stdout if "http://" in line), None)
+            assert printed, "the app did not start"
+            yield f"http://127.0.0.1:{port}", printed.strip()
+        finally:
+            server.kill()
 
 
 @pytest.fixture(scope="session")
-def app(browser):
-    with running_app() as address:
-        yield address
+def addresses(browser):
+    with running_app() as both:
+        yield both
+
+
+@pytest.fixture(scope="session")
+def app(addresses):
+    return addresses[0]
 
 
 @pytest.fixture
@@ -61,7 +54,7 @@ def start_app(browser):
 @pytest.fixture
 def cold_app(browser):
     """A server that has had no request yet."""
-    with running_app() as address:
+    with running_app() as (address, _):
         yield address
 
 

@@ -40,7 +40,7 @@ def test_a_reload_and_a_duplicate_go_on_from_the_same_call(new_page, app):
 
 def test_a_tab_that_wakes_to_a_new_session_goes_on(page, start_app):
     """A server drops the session of a sleeping laptop just as a restart does."""
-    with start_app() as app:
+    with start_app() as (app, _):
         step_into_an_upload(page, app)
         before = page.url
     with start_app(urlsplit(app).port):
@@ -106,6 +106,16 @@ def test_parameters_that_come_before_their_screen_add_no_entry_to_the_history(pa
         }"""
     )
     assert added == 1
+
+
+def test_the_commands_file_opens_only_at_the_address_that_it_printed(page, addresses):
+    plain, printed = addresses
+    page.goto(printed)
+    expect(page.get_by_role("heading", name="Sachs")).to_be_visible()
+    page.reload()
+    expect(page.get_by_role("heading", name="Sachs")).to_be_visible()
+    page.goto(plain)
+    expect(page.get_by_role("heading", name="ASIA:")).to_be_visible()
 
 
 def test_only_loopback_names_get_a_session(app):
