@@ -14,9 +14,22 @@ Arc = tuple[str, str]
 
 @dataclass(frozen=True, init=False)
 class Knowledge:
-    """Arcs are (from, to) pairs. No arc may run from a later tier to an earlier one.
+    """Prior knowledge, for `SLL(knowledge=...)`.
 
-    A variable in no tier is unconstrained. Contradictions raise InputError.
+    Args:
+        forbidden: The (from, to) pairs that cannot be arcs.
+        required: The (from, to) pairs that must be arcs.
+        tiers: Lists of names, earliest first. No arc may run from a later tier to an earlier one.
+            A variable in no tier is unconstrained.
+
+    Raises:
+        InputError: If the statements contradict one another.
+
+    >>> from sll_engine import SLL, read_table, sample_path
+    >>> known = Knowledge(required=[("asia", "tub")], tiers=[["smoke"], ["lung", "bronc"]])
+    >>> dag = SLL(read_table(sample_path("asia")), knowledge=known).network().dag
+    >>> dag.has_edge("asia", "tub"), dag.has_edge("smoke", "lung")
+    (True, True)
     """
 
     forbidden: tuple[Arc, ...]
@@ -40,11 +53,16 @@ class Knowledge:
 
     @property
     def names(self) -> tuple[str, ...]:
+        """Every column that a statement names."""
         groups = (*self.forbidden, *self.required, *self.tiers)
         return tuple(dict.fromkeys(name for group in groups for name in group))
 
     def why_forbidden(self, parent: str, child: str) -> str | None:
-        """A clause saying what rules out parent -> child, or None if nothing does."""
+        """Return a clause saying what rules out `parent` -> `child`, or None if nothing does.
+
+        >>> Knowledge(tiers=[["age"], ["pay"]]).why_forbidden("pay", "age")
+        'pay (tier 2) comes after age (tier 1)'
+        """
         if (parent, child) in self.forbidden:
             return f"{parent} → {child} is forbidden"
         tier_of = {name: k for k, tier in enumerate(self.tiers, 1) for name in tier}

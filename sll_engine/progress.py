@@ -12,18 +12,36 @@ from sll_engine.errors import Cancelled
 
 
 class Status(NamedTuple):
-    """What to tell someone who has been waiting. Any part may be empty."""
+    """What to tell someone who has been waiting. Any part may be empty.
+
+    Attributes:
+        found: A sentence on what has been found so far.
+        slow: A sentence on what is taking the time.
+        quicker: Choices that would be quicker. Each has settings, and perhaps a "method".
+    """
 
     found: str = ""
     slow: str = ""
-    quicker: tuple[Mapping[str, object], ...] = ()  # each has settings, and perhaps a "method"
+    quicker: tuple[Mapping[str, object], ...] = ()
 
 
 class Progress:
     """Shared between some work and whoever watches it, from any thread.
 
-    `done` and `total` count the units of the current `stage`. The total can grow, since SLL finds
-    out how large a target's surroundings are as it goes.
+    Args:
+        on_change: Called with this object at every change, on the thread that made it.
+
+    Attributes:
+        stage: What the work is doing now, in words.
+        done: The units of this stage that are finished.
+        total: Its units in all. This can grow, since SLL finds out how large a target's
+            surroundings are as it goes.
+
+    >>> from sll_engine import SLL, read_table, sample_path
+    >>> progress = Progress()
+    >>> network = SLL(read_table(sample_path("asia")), progress=progress).network()
+    >>> progress.done == progress.total
+    True
     """
 
     def __init__(self, on_change: Callable[[Progress], None] | None = None) -> None:
@@ -39,38 +57,53 @@ class Progress:
 
     @property
     def cancelled(self) -> bool:
+        """Whether `cancel` has been called."""
         return bool(self.stop_flag[0])
 
     def cancel(self) -> None:
-        """Make the work raise `Cancelled` at its next check."""
+        """Make the work raise `Cancelled` at its next check. This cannot be undone.
+
+        >>> progress = Progress()
+        >>> progress.cancel()
+        >>> progress.cancelled
+        True
+        """
         self.stop_flag[0] = 1
 
     def check(self) -> None:
+        """For the work: raise `Cancelled` if it is to stop."""
         if self.stop_flag[0]:
             raise Cancelled
 
     def start(self, stage: str, total: int = 0) -> None:
+        """For the work: begin a `stage` of `total` units."""
         with self._lock:
             self.stage, self.done, self.total = stage, 0, total
             self._describe = Status
         self._changed()
 
     def expect(self, more: int) -> None:
+        """For the work: add `more` units to the total."""
         with self._lock:
             self.total += more
         self._changed()
 
     def advance(self, units: int = 1) -> None:
+        """For the work: count `units` as done."""
         with self._lock:
             self.done += units
         self._changed()
 
     def status(self) -> Status:
-        """What has been found so far, what is slow, and what would be quicker."""
+        """Return what has been found so far, what is slow, and what would be quicker.
+
+        >>> Progress().status()
+        Status(found='', slow='', quicker=())
+        """
         return self._describe()
 
     def describe_by(self, describe: Callable[[], Status]) -> None:
-        """Say how to work out the status. That is done only on request, on the watcher's thread."""
+        """For the work: `describe` gives the status, on request and on the watcher's thread."""
         self._describe = describe
         if self._whole is not None:  # what a part has found is no result of the whole
             self._whole.describe_by(lambda: describe()._replace(found=""))

@@ -16,11 +16,21 @@ VStructure = tuple[str, str, str]  # (parent, common child, other parent), as in
 
 @dataclass(frozen=True)
 class Blanket(Displayed):
-    """A target's Markov blanket.
+    """A target's Markov blanket, as `SLL.markov_blanket` returns it.
 
-    `shared_children` maps each spouse to the children through which it was found. `removed` holds
-    the candidates that Algorithm 1 kept and the symmetry check then took out. `exact` is False if
-    a call fell back on GES in the searches of the target or of a variable within two steps of it.
+    Attributes:
+        target: The column whose blanket this is.
+        neighbors: Its parents and children.
+        spouses: The other parents of its children.
+        shared_children: For each spouse, the children through which it was found.
+        removed: The candidates that Algorithm 1 kept and the symmetry check then took out.
+        exact: False if GES stood in for the exact search, for the target or for a variable within
+            two steps of it.
+
+    >>> from sll_engine import SLL, read_table, sample_path
+    >>> blanket = SLL(read_table(sample_path("asia"))).markov_blanket("lung")
+    >>> sorted(blanket.neighbors), blanket.shared_children
+    (['either', 'smoke'], {'tub': frozenset({'either'})})
     """
 
     target: str
@@ -32,12 +42,20 @@ class Blanket(Displayed):
 
     @property
     def members(self) -> frozenset[str]:
+        """The neighbors and the spouses together."""
         return self.neighbors | self.spouses
 
 
 @dataclass(frozen=True)
 class OptimalNetwork:
-    """The answer of one OPTIMALNETWORK call. `exact` is False where GES stood in."""
+    """The answer of one OPTIMALNETWORK call, as `SLL.optimal_network` returns it.
+
+    Attributes:
+        nodes: The variables that were searched.
+        arcs: The best DAG on them, as (parent, child) pairs.
+        score: That DAG's score, in nats.
+        exact: False where GES stood in for the exact search.
+    """
 
     nodes: tuple[str, ...]
     arcs: tuple[Arc, ...]
@@ -114,10 +132,20 @@ BuildStep = Support | EdgeDecision | VStructureDecision | Orientation | Move
 
 @dataclass(frozen=True, eq=False)
 class Network(Displayed):
-    """A DAG on every variable. In `cpdag`, an edge with no direction is an arc each way.
+    """A DAG on every variable, as `SLL.network` returns it.
 
-    `steps` says how it was built, where the method records that. `exact` is False if any
-    OPTIMALNETWORK call behind it fell back on GES.
+    Attributes:
+        method: The method that learned it.
+        dag: The DAG, as a networkx graph on the columns' names.
+        cpdag: Its equivalence class. An edge with no direction is an arc each way.
+        score: The DAG's score, in nats. Higher is better.
+        steps: How it was built, where the method records that.
+        exact: False if GES stood in for the exact search in any call behind it.
+
+    >>> from sll_engine import SLL, read_table, sample_path
+    >>> network = SLL(read_table(sample_path("asia"))).network()
+    >>> sorted(network.dag.predecessors("either"))
+    ['lung', 'tub']
     """
 
     method: str

@@ -36,10 +36,18 @@ class Logged(Protocol):
 
 @dataclass(slots=True)
 class Span:
-    """One run of an algorithm: a node of the call tree. It covers `steps[start:stop]`.
+    """One run of an algorithm: a node of the call tree, as `Trace.path` returns it.
 
-    `line` is the line of the parent span's algorithm that started it. A run of Algorithm 1 or 3
-    that had no candidate holds no Call.
+    Attributes:
+        id: Its position in `Trace.spans`.
+        parent: The id of the span that started it, or None for a target's root.
+        algorithm: The paper's algorithm, from 1 to 4; or 0 for a target's root.
+        target: The variable that it ran for.
+        line: The line of the parent span's algorithm that started it.
+        start: With `stop`, its steps: `trace.steps[start:stop]`. A run of Algorithm 1 or 3 that
+            had no candidate holds no Call.
+        stop: See `start`.
+        result: The set that it returned.
     """
 
     id: int
@@ -54,9 +62,18 @@ class Span:
 
 @dataclass(slots=True, repr=False, eq=False)
 class Call:
-    """One OPTIMALNETWORK call. `number` counts the trace's calls from 1.
+    """One OPTIMALNETWORK call of a `Trace`.
 
     It reads its values from the engine's own log when asked, so recording costs next to nothing.
+
+    Attributes:
+        span: The id of the run that made it.
+        number: Its place among the trace's calls, from 1.
+
+    >>> from sll_engine import SLL, read_table, sample_path
+    >>> call = SLL(read_table(sample_path("asia"))).trace("lung").calls[2]
+    >>> call.candidate, call.before, call.after
+    ('smoke', frozenset(), frozenset({'smoke'}))
     """
 
     span: int
@@ -67,19 +84,22 @@ class Call:
 
     @property
     def algorithm(self) -> int:
+        """1, which looks for neighbors, or 3, which looks for spouses."""
         return self._run.algorithm
 
     @property
     def line(self) -> int:
+        """The line of that algorithm on which the call is made."""
         return 6 if self.algorithm == 1 else 7
 
     @property
     def target(self) -> str:
+        """t, the variable whose search this is."""
         return self._names[self._run.target]
 
     @property
     def candidate(self) -> str:
-        """v."""
+        """v, the variable that is being tried."""
         return self._names[self._run.candidates[self._position]]
 
     @property
@@ -104,10 +124,12 @@ class Call:
 
     @property
     def after(self) -> frozenset[str]:
+        """The same set, as the call left it."""
         return self._named(self._run.log[self._position][1])
 
     @property
     def changed(self) -> bool:
+        """Whether `after` differs from `before`."""
         return self.before != self.after
 
     @property
@@ -117,6 +139,7 @@ class Call:
 
     @property
     def score(self) -> float:
+        """The score of that DAG, in nats."""
         return self._solution.score
 
     @property
@@ -126,6 +149,7 @@ class Call:
 
     @property
     def v_structures(self) -> tuple[VStructure, ...]:
+        """The (parent, child, parent) triples of that DAG whose parents have no edge."""
         arcs = self.arcs
         return tuple(
             (first, child, second)
@@ -149,7 +173,15 @@ class Call:
 class SymmetryCheck:
     """Line 4 of Algorithm 2 or 4: is the target in `other`'s own set, H(v) or S(v)?
 
-    `before` and `after` are H*(t) in Algorithm 2 and S*(t) in Algorithm 4.
+    Attributes:
+        span: The id of the run that made the check.
+        algorithm: 2 or 4.
+        line: The line of that algorithm.
+        target: t.
+        other: v.
+        other_set: H(v) in Algorithm 2, and S(v) in Algorithm 4.
+        before: H*(t) or S*(t), as the check found it.
+        after: The same set, as the check left it.
     """
 
     span: int
@@ -163,14 +195,21 @@ class SymmetryCheck:
 
     @property
     def changed(self) -> bool:
+        """Whether `after` differs from `before`."""
         return self.before != self.after
 
 
 @dataclass(frozen=True, slots=True)
 class Reuse:
-    """`algorithm` was needed for `target` again, and the result of span `source` served.
+    """A run was needed again, and its earlier result served.
 
-    `line` is the line, in the algorithm of `span`, that asked for it.
+    Attributes:
+        span: The id of the run that asked.
+        algorithm: The algorithm that was asked for.
+        line: The line, in the algorithm of `span`, that asked.
+        target: The variable that it was asked for.
+        result: The set that it had returned.
+        source: The id of the span in which it ran.
     """
 
     span: int
@@ -183,7 +222,12 @@ class Reuse:
 
 @dataclass(frozen=True, slots=True)
 class Conclusion:
-    """A target's last step: its blanket is H*(t) and S*(t) together."""
+    """A target's last step: its blanket is H*(t) and S*(t) together.
+
+    Attributes:
+        span: The id of the target's root span.
+        blanket: The result.
+    """
 
     span: int
     blanket: Blanket
@@ -194,10 +238,21 @@ Step = Call | SymmetryCheck | Reuse | Conclusion
 
 @dataclass(eq=False)
 class Trace(Displayed):
-    """Every step taken for the targets, in order. `spans[i].id == i`.
+    """Every step taken for the targets, as `SLL.trace` returns it.
 
-    Each target has a root span, with algorithm 0, that holds its runs of Algorithms 2 and 4 and
-    ends on its Conclusion.
+    Attributes:
+        targets: The columns that were traced.
+        order: The order in which candidates were tried, as `SLL` was given it.
+        steps: Each `Call`, `SymmetryCheck`, `Reuse` and `Conclusion`, in order.
+        spans: The runs, by their ids. Each target has a root span, with algorithm 0, that holds
+            its runs of Algorithms 2 and 4 and ends on its Conclusion.
+
+    >>> from sll_engine import SLL, read_table, sample_path
+    >>> trace = SLL(read_table(sample_path("asia"))).trace("lung")
+    >>> trace.calls[0]
+    <Call 1: Algorithm 1 for 'lung' tries 'asia'>
+    >>> sorted(trace.blankets["lung"].members)
+    ['either', 'smoke', 'tub']
     """
 
     targets: tuple[str, ...]
@@ -207,6 +262,7 @@ class Trace(Displayed):
 
     @cached_property
     def calls(self) -> list[Call]:
+        """The steps that are OPTIMALNETWORK calls."""
         return [step for step in self.steps if isinstance(step, Call)]
 
     @property
@@ -216,10 +272,17 @@ class Trace(Displayed):
 
     @cached_property
     def blankets(self) -> Mapping[str, Blanket]:
+        """Each target's blanket, by its name."""
         return {s.blanket.target: s.blanket for s in self.steps if isinstance(s, Conclusion)}
 
     def path(self, step: Step) -> list[Span]:
-        """A step's place in the call tree, from its root span down."""
+        """Return the runs that enclose `step`, from its root span down.
+
+        >>> from sll_engine import SLL, read_table, sample_path
+        >>> trace = SLL(read_table(sample_path("asia"))).trace("lung")
+        >>> [span.algorithm for span in trace.path(trace.calls[0])]
+        [0, 2, 1]
+        """
         spans = [self.spans[step.span]]
         while (parent := spans[0].parent) is not None:
             spans.insert(0, self.spans[parent])

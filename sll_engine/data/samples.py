@@ -125,7 +125,21 @@ SAMPLES = {
 
 
 def sample_path(sample_id: str) -> Path:
-    """Where a sample's CSV file is."""
+    """Find one of the bundled tables.
+
+    Args:
+        sample_id: "asia", "sachs", "child", "insurance", "alarm", "figure1" or "counterexample",
+            which were drawn from known networks; or "penguins" or "health", which are real.
+
+    Returns:
+        The path of its CSV file.
+
+    Raises:
+        InputError: If there is no such sample.
+
+    >>> sample_path("asia").name
+    'asia.csv'
+    """
     if sample_id not in SAMPLES:
         raise InputError(f"There is no sample {sample_id!r}. Choose from {', '.join(SAMPLES)}.")
     return SAMPLES[sample_id].path

@@ -100,7 +100,27 @@ class _FoldJob:
 def cross_validate(
     sll: SLL, target: str, *, method: str = "sll", folds: int = 5, seed: int = 0
 ) -> Prediction:
-    """Predict the target from its blanket, from all columns and from none."""
+    """Predict held-out rows from the blanket, from all columns and from none.
+
+    The blanket is learned again inside each fold.
+
+    Args:
+        sll: The learner, with its table and settings.
+        target: The column to predict. Rows where it is missing are not predicted.
+        method: As for `SLL.markov_blanket`.
+        folds: The number of folds.
+        seed: The seed that deals the rows into folds.
+
+    Returns:
+        `blanket`, `all_columns` and `no_columns`, each with its `accuracy` and `log_loss`, and
+        `fold_blankets`. For a continuous target those are about its bins, and `amount` has the
+        same three with `explained` (R squared) and `typical_error`.
+
+    >>> from sll_engine import read_table, sample_path
+    >>> found = cross_validate(SLL(read_table(sample_path("asia"))), "dysp", folds=2)
+    >>> found.blanket.accuracy > found.no_columns.accuracy
+    True
+    """
     [target] = sll.target_names([target])
     method, rows = checked_method(method, BLANKET_METHODS), engine_of(sll).rows_for(target)
     held_out = _folds(rows, folds, seed)

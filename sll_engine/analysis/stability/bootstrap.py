@@ -66,7 +66,27 @@ def bootstrap_blankets(
     seed: int = 0,
     on_update: Callable[[BlanketConfidence], None] | None = None,
 ) -> BlanketConfidence:
-    """Learn the targets' blankets on resampled tables. `on_update` sees the result fill in."""
+    """Learn the targets' blankets on bootstrap resamples of the table.
+
+    Repeated rows make chance links look stronger, so trust high shares and not middling ones.
+
+    Args:
+        sll: The learner, with its table and settings.
+        targets: A column's name, or several; by default all.
+        method: As for `SLL.markov_blanket`.
+        repeats: The number of resamples.
+        seed: The seed of the resampling.
+        on_update: Called with the result so far, after each resample.
+
+    Returns:
+        `repeats`, and `members`, commonest first. Each has its `target`, its name as `member`, and
+        the `share` of resamples that held it, which is split into `as_neighbor` and `as_spouse`.
+
+    >>> from sll_engine import read_table, sample_path
+    >>> found = bootstrap_blankets(SLL(read_table(sample_path("asia"))), "lung", repeats=5)
+    >>> {each.member: each.share for each in found.members}["either"]
+    1.0
+    """
     wanted = (sll.target_names(targets), method)
     return _bootstrap(sll, _members_found, wanted, _member_shares, repeats, seed, on_update)
 
@@ -79,7 +99,24 @@ def bootstrap_network(
     seed: int = 0,
     on_update: Callable[[NetworkConfidence], None] | None = None,
 ) -> NetworkConfidence:
-    """Learn the whole network on resampled tables. `on_update` sees the result fill in."""
+    """Learn the whole network on bootstrap resamples of the table.
+
+    Args:
+        sll: The learner, with its table and settings.
+        method: As for `SLL.network`.
+        repeats: The number of resamples.
+        seed: The seed of the resampling.
+        on_update: Called with the result so far, after each resample.
+
+    Returns:
+        `repeats`, and `edges`, commonest first. Each has its ends, `first` and `second`, and the
+        `share` of resamples that held it, which is split by its direction in their CPDAGs into
+        `forward`, `backward` and `undirected`.
+
+    >>> from sll_engine import read_table, sample_path
+    >>> bootstrap_network(SLL(read_table(sample_path("asia"))), repeats=5).edges[0].share
+    1.0
+    """
     checked_method(method, NETWORK_METHODS)
     return _bootstrap(sll, _edges_found, method, _edge_shares, repeats, seed, on_update)
 
