@@ -12,6 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import dask
+import numpy as np
 import pytest
 from distributed import Client, LocalCluster, get_task_stream
 
@@ -27,6 +28,7 @@ from sll_engine import (
 )
 from sll_engine.data.samples import load_network
 from sll_engine.runtime import cluster as workers
+from sll_engine.runtime import remote
 from sll_engine.runtime.cluster import Workers
 from sll_engine.runtime.locations import APP_FOLDER
 from sll_ui.cli import main
@@ -39,6 +41,8 @@ def client():
     with (
         # Or 15 s after one test kills a worker, the cluster gives it up if it is restarting again.
         dask.config.set({"distributed.deploy.lost-worker-timeout": "1h"}),
+        # Or, between two runs, it may drop a worker's copy of the data.
+        dask.config.set({"distributed.scheduler.active-memory-manager.start": False}),
         LocalCluster(n_workers=2, threads_per_worker=1, **LOOPBACK) as cluster,
         Client(cluster, set_as_default=False) as client,
     ):
@@ -211,3 +215,11 @@ def test_a_restart_between_runs_or_during_one_changes_nothing(client):
         if len(found) == 3:
             client.restart()
     assert sorted(found) == [(k, 100 + k) for k in range(30)]
+
+
+def test_a_task_runs_on_a_worker_that_lacks_dasks_internals():
+    def task(shared, item, progress):
+        return shared + item, progress.cancelled
+
+    shared = np.frombuffer(remote.packed(40), "u1")
+    assert remote.perform(object(), shared, remote.packed((task, 2))) == (42, False)

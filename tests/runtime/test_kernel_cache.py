@@ -4,8 +4,11 @@ import os
 import shutil
 import subprocess
 import sys
+import time
 
 import pytest
+
+from sll_engine.runtime import cache_files, compiler
 
 OUTER = """
 from inner import inner
@@ -36,11 +39,21 @@ def project(tmp_path):
     return folder
 
 
-def run(project, before=""):
+@pytest.fixture
+def tried_project(project):
+    """Its cache has the kernel that tries Numba's internals, which saves compiling that."""
+    assert compiler.INTERNALS
+    (kernels := project.parent / "cache" / "kernels").mkdir(parents=True)
+    for path in cache_files.cache_folder().glob("_probe-*.code"):
+        shutil.copy(path, kernels)
+    return project
+
+
+def run(project, before="", cache="cache"):
     """The kernel's answer, and whether it came from the cache."""
     env = {
         **os.environ,
-        "NUMBA_CACHE_DIR": str(project.parent / "cache"),
+        "NUMBA_CACHE_DIR": str(project.parent / cache),
         "PYTHONPATH": os.pathsep.join(sys.path),
         "SLL_COMPILE_FIRST": "1",
     }
@@ -51,7 +64,8 @@ def run(project, before=""):
     return answer, bool(hits)
 
 
-def test_code_is_reused_until_something_that_it_reaches_changes(project):
+def test_code_is_reused_until_something_that_it_reaches_changes(tried_project):
+    project = tried_project
     assert run(project) == (21, False)
     moved = shutil.copytree(project, project.with_name("elsewhere"))
     (moved / "inner.py").write_text(f"# A remark.\n{INNER}\nUNUSED = 1\n", encoding="utf-8")
@@ -60,7 +74,8 @@ def test_code_is_reused_until_something_that_it_reaches_changes(project):
     assert run(moved) == (31, False)
 
 
-def test_damaged_files_are_made_again(project):
+def test_damaged_files_are_made_again(tried_project):
+    project = tried_project
     run(project)
     cut, flipped = sorted(project.parent.glob("cache/*/*er-*"))
     cut.write_bytes(cut.read_bytes()[:100])
@@ -78,6 +93,43 @@ def test_a_full_disk_only_costs_the_cache(project):
     assert not list(project.parent.glob("cache/*/*"))
 
 
-def test_a_folder_that_cannot_be_made_only_costs_the_cache(project):
-    (project.parent / "cache").write_text("a file in the way", encoding="utf-8")
-    assert run(project) == (21, False)
+def test_a_folder_that_cannot_be_entered_only_costs_the_cache(project):
+    """Too long a name fails as a forbidden folder does, but for the superuser too."""
+    command = "from sll_engine.runtime import claim_process, first_run; claim_process(); "
+    first_run = "import os; del os.environ['SLL_COMPILE_FIRST']; assert first_run.is_first_run(); "
+    assert run(project, before=command + first_run, cache="x" * 300) == (21, False)
+
+
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "import numba.core.compiler as c; del c.CompileResult._rebuild; ",
+        "import llvmlite.ir as ir; ir.IRBuilder.cttz = lambda self, x, _: x; ",
+    ],
+    ids=["fails on loading", "computes wrongly"],
+)
+def test_a_kernel_works_when_a_private_part_of_numba_does_not(project, damage):
+    """test_plain_njit.py takes away a name that is imported."""
+    check = "from sll_engine.runtime.compiler import INTERNALS; assert INTERNALS is None; "
+    assert run(project, before=damage + check) == (21, False)
+
+
+def test_only_our_own_unused_files_are_pruned(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    folder, digest = cache_files.cache_folder(), "0123456789abcdef01234567"
+    names = [f"unused-{digest}.code", f"all-{digest}", f"used-{digest}.code", "notes.txt"]
+    for name in names:
+        cache_files.write_whole(folder / name, b"")
+    cache_files.write_whole(folder / f"njit-{digest}" / "index", b"")
+    long_ago = time.time() - (cache_files.MOST_UNUSED_DAYS + 1) * cache_files.DAY
+    for path in folder.iterdir():
+        os.utime(path, (long_ago, long_ago))
+    cache_files.read_whole(folder / names[2])
+    cache_files.prune()
+    assert {path.name for path in folder.iterdir()} == set(names[2:])
+
+
+def test_an_empty_setting_does_not_put_the_cache_in_the_working_folder(monkeypatch):
+    for name in "XDG_CACHE_HOME", "NUMBA_CACHE_DIR":
+        monkeypatch.setenv(name, "")
+    assert cache_files.cache_folder().is_absolute()
