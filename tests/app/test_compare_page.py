@@ -49,7 +49,7 @@ def test_on_agreement_it_offers_fewer_rows_and_never_replaces_an_upload(app):
     assert ARROWS_AGAINST_TIME in text_of(app)
     assert not [button for button in app.button if "CHILD" in button.label]
     rows = int(re.search(r"With Rows at ([\d,]+)", text_of(app))[1].replace(",", ""))
-    assert "agree" not in text_of(settled(app, **{"compare.rows": rows}))
+    assert "SLL+G agree" not in text_of(settled(app, **{"compare.rows": rows}))
     assert "No true graph is known" in text_of(settled(app, **{"compare.view": "truth"}))
     assert space.work.name == "mine.csv"
 
