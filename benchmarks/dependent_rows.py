@@ -34,7 +34,7 @@ TABLES = {
     "geepack/dietox": ("Weight", "Pig", "Time"),
     "MASS/epil": ("y", "subject", "period"),
     "MASS/bacteria": ("y", "ID", "week"),
-    "HSAUR/toenail": ("outcome", "patientID", "visit"),
+    "HSAUR/respiratory": ("status", "subject", "month"),
     "AER/USMacroSW": ("unemp", None, "day"),
     "datasets/EuStockMarkets": ("DAX", None, "day"),
     "fpp2/uschange": ("Consumption", None, "day"),
@@ -97,7 +97,7 @@ def cost() -> None:
         unit = np.repeat(np.arange(count), 10)
         x = rng.normal(size=(len(unit), 30)) + rng.normal(size=(count, 30))[unit]
         y = x[:, :5].sum(axis=1) + rng.normal(size=count)[unit] + rng.normal(size=len(unit))
-        frame = pd.DataFrame(x).add_prefix("x").assign(y=y, unit=unit, wave=unit.argsort() % 10)
+        frame = pd.DataFrame(x).add_prefix("x").assign(y=y, unit=unit, wave=np.arange(len(y)) % 10)
         plain = _cost(frame, independent=True, skip=["unit"])
         for options in {"groups": "unit"}, {"groups": "unit", "time": "wave"}:
             seconds, memory = _cost(frame, **options) / plain
@@ -108,9 +108,9 @@ def _cost(frame: pd.DataFrame, **options: Any) -> np.ndarray:
     """From a DataFrame to a blanket: the least time of three, and the peak of traced memory."""
     times = []
     for _ in range(3):
-        start = time.perf_counter()
+        start = time.process_time()
         blanket(frame, "y", **options)
-        times.append(time.perf_counter() - start)
+        times.append(time.process_time() - start)
     tracemalloc.start()
     blanket(frame, "y", **options)
     peak = tracemalloc.get_traced_memory()[1]

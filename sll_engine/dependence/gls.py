@@ -40,6 +40,10 @@ class ErrorModel(NamedTuple):
     innovation: int = LOWEST
     persistence: int = 0
 
+    def is_next_to(self, other: ErrorModel) -> bool:
+        """Within one step, where GLS under either is about as efficient."""
+        return all(abs(ours - theirs) <= 1 for ours, theirs in zip(self, other))
+
 
 class Panel:
     """Rows sorted by group and time. `order` lists them, and all other arrays follow it."""

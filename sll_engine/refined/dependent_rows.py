@@ -100,8 +100,9 @@ class PanelRegression:
             coefficients = np.linalg.solve(_ridged(x @ x.T), x @ y.T).T
             residuals = self._raw[target] - coefficients @ self._raw[features]
             errors = self._panel.fitted(residuals, self._errors)
-        if errors != self._errors:
+        if self._errors is None or not errors.is_next_to(self._errors):
             self._errors, self._basis = errors, None
+            del self._whitened  # so that two copies are never held at once
             self._whitened = self._whiten(self._raw)
             self._products, self._own, self._robust = {}, {}, {}
 
