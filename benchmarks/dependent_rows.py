@@ -41,7 +41,7 @@ TABLES = {
     "AER/FrozenJuice": ("price", None, "day"),
 }
 CHANCE_COLUMNS = 10
-FIRST_DRAWN, DRAWN = 300, 300  # the tables before these set the detection's thresholds
+FIRST_DRAWN, DRAWN = 640, 320  # the tables before these set the detection's thresholds
 
 
 def with_planted(name: str) -> tuple[pd.DataFrame, pd.DataFrame]:

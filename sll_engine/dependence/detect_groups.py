@@ -150,7 +150,7 @@ class _Grouping:
 
 def _is_label(column: Candidate, count: int) -> bool:
     """Whether the values only name things, so that the column can leave the candidates."""
-    if column.is_time or column.is_age or not column.is_whole:
+    if column.is_named_like_a_time or column.is_age or not column.is_whole:
         return False
     numbers = column.key.numbers
     if numbers is None or column.is_named_like_an_id or not column.is_used:

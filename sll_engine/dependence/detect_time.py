@@ -14,8 +14,10 @@ from sll_engine.wording import listed
 
 LEAST_ROWS, MOST_ROWS = 30, 3000
 MOST_SERIES = 40
+ROWS_PER_PERIOD = (4, 7, 12, 24, 52, 53, 365, 366)
 ROWS_PER_REGRESSOR = 10
 NEARLY_UNIQUE = 0.9  # the share of rows with a time of their own, unless the time is a date
+LEAST_UNTIED = 0.5  # with more ties a date marks batches, and is asked as much as a mere order
 MOST_SORTED_STATES = 40
 LEAST_CHANGES = 0.6  # the share of steps at which a series takes a new value
 ROWS_PER_COSINE, MOST_COSINES = 25, 8
@@ -36,9 +38,9 @@ def detect_time(data: Dataset) -> Design | None:
         if len(rows) < LEAST_ROWS:
             continue
         columns = [c for c in candidates_of(data, rows) if c.is_used and c.key.name != key.name]
-        drifting, tested = _autocorrelated(columns, len(rows), is_time)
-        has_few_ties = np.mean(np.diff(times[rows]) > 0) >= 0.5
-        if status := _status(len(drifting), tested, is_time and bool(has_few_ties)):
+        is_series = is_time and bool(np.mean(np.diff(times[rows]) > 0) >= LEAST_UNTIED)
+        drifting, tested = _autocorrelated(columns, len(rows), is_series)
+        if status := _status(len(drifting), tested, is_series):
             along = f"one {key.name}" if key.name else "one row"
             sign = f"From {along} to the next there is little change in {listed(drifting, 3)}"
             design = Design(status, None, key.name or None, None, times, sign)
@@ -59,18 +61,28 @@ def _status(drifting: int, tested: int, is_series: bool) -> Status | None:
 
 def _orders(data: Dataset) -> Iterator[tuple[Key, bool]]:
     """Each possible order, and whether it is known to be a time. The rows' own has no name."""
-    counter = None
+    counter, is_in_time = None, False
     for column in candidates_of(data, slice(MOST_ROWS)):
         if column.key.numbers is None:
             continue
         is_unique = len(column.key.numbers) >= NEARLY_UNIQUE * data.n_rows
         if column.is_time and (is_unique or (column.key.is_date and column.size >= LEAST_ROWS)):
             yield whole_column(data, column.key.name), True
+        elif column.is_time and _is_calendar(column.key):
+            is_in_time = True
         elif is_unique and not column.is_used and (np.diff(column.key.codes) < 0).any():
             counter = counter or whole_column(data, column.key.name)
     if counter is not None:
         yield counter, False
-    yield Key("", np.arange(data.n_rows)), False
+    yield Key("", np.arange(data.n_rows)), is_in_time
+
+
+def _is_calendar(key: Key) -> bool:
+    """Whether it rises down the rows in short even steps, as the year of monthly rows does."""
+    if (np.diff(key.codes) < 0).any() or key.codes.min() < 0:
+        return False
+    sizes = np.unique(key.codes, return_counts=True)[1][1:-1]
+    return len(sizes) > 1 and np.ptp(sizes) <= 1 and int(sizes[0]) in ROWS_PER_PERIOD
 
 
 def _in_order(times: Floats, data: Dataset) -> Ints:
@@ -87,10 +99,11 @@ def _in_order(times: Floats, data: Dataset) -> Ints:
 def _autocorrelated(
     columns: Sequence[Candidate], rows: int, is_time: bool
 ) -> tuple[list[str], int]:
-    """The columns that stay autocorrelated when regressed on the others, and how many were tried.
+    """The columns whose residuals are autocorrelated, and how many were tried.
 
-    The regression also has a cosine basis in the order, and every column by which the rows are
-    sorted. So a table that was merely sorted, by its target or anything else, shows nothing.
+    Each is regressed on a cosine basis in the order and on every column by which the rows are
+    sorted, so that a table that was merely sorted shows nothing. Where the order is not known to be
+    a time, it is also regressed on the other columns, from which a key may have been computed.
     """
     cosines = np.arange(min(rows // ROWS_PER_COSINE, MOST_COSINES) + 1)
     fixed = [np.cos(np.pi * np.outer(cosines, (np.arange(rows) + 0.5) / rows))]
@@ -112,7 +125,8 @@ def _autocorrelated(
     for k in (k for k in range(len(names)) if _lag_1(matrix[k]) > least_raw):
         closeness = np.abs(matrix @ matrix[k]).round(6)
         closest = [j for j in np.argsort(-closeness, kind="stable") if j != k]
-        design = np.vstack([*fixed, matrix[closest[: rows // ROWS_PER_REGRESSOR]]])
+        regressors = [] if is_time else closest[: rows // ROWS_PER_REGRESSOR]
+        design = np.vstack([*fixed, matrix[regressors]])
         gram = design @ design.T + 1e-6 * np.eye(len(design))
         residuals = matrix[k] - np.linalg.solve(gram, design @ matrix[k]) @ design
         if residuals.var() > 1e-6 and _lag_1(residuals) > least_residual:

@@ -21,7 +21,7 @@ _ID_NAME = re.compile(
     rf"({_UNITS}|p|pt|pat|sub|hh|fam|family|school|class|user|firm|child|student)id)$|^(nr|id \w+)$"
 )
 _TIME_NAME = re.compile(
-    r"\b(time|t|date|datetime|timestamp|year|yr|quarter|month|week|day|hour|period|wave|visit|"
+    r"\b(time|date|datetime|timestamp|year|yr|quarter|month|week|day|hour|period|wave|visit|"
     r"occasion|session|trial)s?$"
 )
 
@@ -51,9 +51,12 @@ class Candidate:
         return bool(_ID_NAME.search(_words(self.key.name))) and self.is_whole
 
     @property
+    def is_named_like_a_time(self) -> bool:
+        return self.key.name in ("t", "T") or bool(_TIME_NAME.search(_words(self.key.name)))
+
+    @property
     def is_time(self) -> bool:
-        is_named = _TIME_NAME.search(_words(self.key.name))
-        return self.key.is_date or (bool(is_named) and self.key.numbers is not None)
+        return self.key.is_date or (self.is_named_like_a_time and self.key.numbers is not None)
 
     @property
     def is_age(self) -> bool:
