@@ -71,8 +71,10 @@ class MixedModel:
         linear, full = table.linear_widths[others], widths[size:]
         complete_rows = self.rows / table.inflation(child, others)
         freedom = np.maximum(complete_rows - starts[size] - linear, 0)
-        penalty = penalty_factor * table.penalty * table.linear_widths[child]
-        by_feature = (without_child - with_child) * freedom.repeat(full) / 2 - penalty
+        penalties = penalty_factor * table.penalties(child, others) * table.linear_widths[child]
+        by_feature = (without_child - with_child) * freedom.repeat(full) / 2 - penalties.repeat(
+            full
+        )
 
         # [nonlinear features taken, other column]
         extra = np.arange((full - linear).max(initial=0) + 1)[:, None]
@@ -103,7 +105,8 @@ class MixedModel:
         subsets, holds = _subsets(size, self.most_parents)
         correlations = table.between(features[: starts[size]], features)
         logs, _ = log_variances_left(correlations, starts, size, subsets)
-        penalties = table.penalty * widths * child_width * table.inflation(child, columns[:-1])
+        each = table.penalties(child, columns[:-1]) * table.inflation(child, columns[:-1])
+        penalties = each * widths * child_width
         fits = -self.rows / 2 * logs.sum(axis=1) - holds @ penalties
         # With a feature for every other row, chance alone fits too well.
         is_too_large = (subsets > 0) & (2 * (holds @ widths + child_width) > self.rows + 2)

@@ -1,43 +1,74 @@
-"""Linear and logistic regression in which each group of weights finds its own shrinkage.
+"""Linear and logistic regression by empirical Bayes: each group of terms finds its shrinkage.
 
-Each group has a normal prior, whose variance is set by MacKay's (1992) evidence rule.
+Group g has the prior N(0, v_g). With m its coefficients' posterior mode and C their covariance,
+MacKay's (1992) evidence rule repeats
+
+    df_g = sum(1 - C_ii / v_g),    v_g = |m|² / df_g.
+
+A main effect's variance has a floor that leaves it all but unshrunk.
 """
 
 from __future__ import annotations
 
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sll_engine.progress import Progress
-from sll_engine.regression.conjugate_gradients import conjugate_gradients
-from sll_engine.regression.encoding import Floats
+from sll_engine.regression.linear import Floats, cross_products, inverse_factor, whitener
+from sll_engine.regression.logistic import (
+    FEW_OUTPUTS,
+    ROUNDING,
+    LogisticRegression,
+    probabilities_of,
+)
+
+Key = TypeVar("Key", bound=Hashable)
 
 MOST_STEPS = 30
-SETTLED_NATS = 0.1
+SETTLED_NATS = 0.1  # for each output
 FIRST_VARIANCE = 0.1
 MOST_VARIANCE = 100.0
-FIRM_VARIANCE = 0.25
-LEAST_NOISE = 1e-6
-ROUNDING = 1e-11  # more than a matrix of products can be off by
+# Of a main effect: in residual variances, and in squared log odds, where Gelman and others' (2008)
+# scale of 2.5 keeps a perfect separation finite. Many classes share the second.
+LEAST_LINEAR_VARIANCE = 25.0
+LEAST_LOGISTIC_VARIANCE = 2.5**2
+# A group's variance is drawn toward that of pure noise, as if by this many more coefficients.
+HYPERPRIOR_DF = 0.3
+LOGISTIC_NOISE = 4.0  # the variance of the log odds from one row, at even chances
+LEAST_RESIDUAL_VARIANCE = 1e-6
 
 
 @dataclass(frozen=True)
-class DesignMatrix:
-    """`features` is [row, feature], and its first is 1. A `firm` feature is hardly shrunk."""
+class Prior:
+    """For each feature: its group, its variance to start from, and whether it is a main effect.
 
-    features: Floats
+    The first feature is the constant.
+    """
+
     groups: NDArray[np.intp]
-    firm: NDArray[np.bool_]
+    variances: Floats
+    is_main: NDArray[np.bool_]
+
+    def updated(self, coefficients: Floats, df: Floats, chance: float, floor: float) -> Floats:
+        """The next variances. `chance` is that of a coefficient that fits only noise."""
+        squares = np.bincount(self.groups, (coefficients**2).sum(axis=1))
+        group_df = np.bincount(self.groups, df.clip(0))
+        variances = (squares + HYPERPRIOR_DF * chance) / (group_df + HYPERPRIOR_DF)
+        variances = variances[self.groups].clip(np.where(self.is_main, floor, 0), MOST_VARIANCE)
+        variances[0] = MOST_VARIANCE
+        return variances
 
 
 @dataclass(frozen=True)
 class Fit:
-    """`weights` is [feature, output], and `variances` their priors'.
+    """`coefficients` is [feature, output].
 
-    `loss` is the squared error or the log loss to expect on a new row: that on these rows, with a
-    charge for the `freedom` used. `noise` is an amount's residual variance.
+    `loss` is the squared error to expect on a new row, by generalized cross-validation, or the log
+    loss, by Akaike's criterion on `effective_df`.
     """
 
     coefficients: Floats
@@ -47,137 +78,128 @@ class Fit:
     residual_variance: float = 1.0
 
 
-def fit_linear(design: DesignMatrix, y: Floats, counts: Floats, variances: Floats) -> Fit:
-    """`y` is [row, 1], with variance about 1."""
-    root = np.sqrt(counts)[:, None]
-    x, y, n = design.features * root, y * root, counts.sum()
-    gram, reach, total = x.T @ x, x.T @ y, float((y**2).sum())
-    noise, loss = 0.5, np.inf
+def fit_linear(
+    products: Floats, moments: Floats, squares: float, prior: Prior, residual_variance: float
+) -> tuple[Fit, Floats]:
+    """Weighted ridge regression, from X'WX, X'Wy and y'Wy, where y has a variance of about 1.
+
+    Also returns the posterior covariance, as [1, feature, feature].
+    """
+    rows, variances, loss = float(products[0, 0]), prior.variances, np.inf
+    rounding = ROUNDING[np.float64] * products.diagonal()
     for _ in range(MOST_STEPS):
-        factor = _inverse_factor(gram / noise, variances)
-        weights = factor.T @ (factor @ reach) / noise
-        used = 1 - np.einsum("ij,ij->j", factor, factor) / variances
-        squares = total - float((weights * (2 * reach - gram @ weights)).sum())
-        spare = max(n - used.sum(), 0.5)
-        noise = max(squares / spare, LEAST_NOISE)
-        before, loss = loss, noise * n / spare  # generalized cross-validation
-        if n / 2 * abs(np.log(before / loss)) < SETTLED_NATS:
+        noise = residual_variance
+        factor = inverse_factor(products, noise / variances + rounding)
+        coefficients = factor.T @ (factor @ moments)
+        df = 1 - noise * np.einsum("ij,ij->j", factor, factor) / variances
+        explained = float(np.vdot(coefficients, 2 * moments - products @ coefficients))
+        residual_df = max(rows - df.sum(), 0.5)
+        residual_variance = max((squares - explained) / residual_df, LEAST_RESIDUAL_VARIANCE)
+        before, loss = loss, residual_variance * rows / residual_df
+        fit = Fit(coefficients, variances, float(loss), float(df.sum()), noise)
+        if rows / 2 * abs(np.log(before / loss)) < SETTLED_NATS:
             break
-        variances = _reweighed(design, weights, used, noise, n)
-    return Fit(weights, variances, float(loss), float(used.sum()), noise)
+        floor = LEAST_LINEAR_VARIANCE * min(residual_variance, 1)
+        variances = prior.updated(coefficients, df, residual_variance / rows, floor)
+    return fit, noise * (factor.T @ factor)[None]
 
 
 def fit_logistic(
-    design: DesignMatrix,
-    y: Floats,
-    counts: Floats,
-    variances: Floats,
-    start: Floats,
-    progress: Progress,
-) -> Fit:
-    """`y` is [row, class] of ones and zeros; for two classes, the second's column alone."""
-    x, n, outputs = design.features, counts.sum(), y.shape[1]
-    weights, loss = start, np.inf
-    misfit, chances = _misfit(x @ weights, y, counts)
+    features: Floats, y: Floats, weights: Floats, prior: Prior, start: Floats, progress: Progress
+) -> tuple[Fit, Floats]:
+    """`y` is [row, class] of ones and zeros; for two classes, the second's column alone.
+
+    Each Newton step is followed by one step of the evidence rule. Also returns each output's
+    posterior covariance, [output, feature, feature].
+    """
+    regression = LogisticRegression(features, y, weights)
+    rows, outputs = float(weights.sum()), y.shape[1]
+    free_outputs = max(outputs - 1, 1)
+    point, variances, criterion = regression.at(start), prior.variances, np.inf
     for _ in range(MOST_STEPS):
         progress.check()
-        precision = 1 / variances[:, None]
-        slope = x.T @ (counts[:, None] * (y - chances)) - precision * weights
-        inverses = np.array([_inverse(x, counts * p * (1 - p), variances) for p in chances.T])
-        step = _newton_step(x, chances, counts, precision, inverses, slope)
-        cost, promised = misfit + (precision * weights**2).sum() / 2, np.vdot(slope, step)
-        for _ in range(30):
-            misfit, chances = _misfit(x @ (weights + step), y, counts)
-            if misfit + (precision * (weights + step) ** 2).sum() / 2 <= cost + 1e-9:
-                break
-            step /= 2
-        weights = weights + step
-        used = (1 - np.einsum("kii->ki", inverses) / variances).mean(axis=0) * max(outputs - 1, 1)
-        before, loss = loss, misfit + used.sum()  # Akaike's charge
-        if abs(before - loss) < SETTLED_NATS * outputs and promised < 1:
+        covariances = regression.covariances(point, 1 / variances)
+        point, expected_gain = regression.step(point, 1 / variances, covariances)
+        posterior_variances = covariances.diagonal(axis1=1, axis2=2).mean(axis=0)
+        df = (1 - posterior_variances / variances) * free_outputs
+        before, criterion = criterion, point.log_loss + df.sum()
+        fit = Fit(point.coefficients, variances, float(criterion / rows), float(df.sum()))
+        tolerance = SETTLED_NATS * outputs
+        if abs(before - criterion) < tolerance and expected_gain < max(tolerance, 1):
             break
-        variances = _reweighed(design, weights, used, 4.0, n)
-    return Fit(weights, variances, float(loss / n), float(used.sum()))
+        floor = LEAST_LOGISTIC_VARIANCE / outputs
+        variances = prior.updated(point.coefficients, df, LOGISTIC_NOISE / rows, floor)
+    return fit, covariances
 
 
-def probabilities_of(logits: Floats) -> Floats:
-    if logits.shape[1] == 1:
-        return 1 / (1 + np.exp(-logits.clip(-30, 30)))
-    odds = np.exp((logits - logits.max(axis=1, keepdims=True)).clip(-30))
-    return odds / odds.sum(axis=1, keepdims=True)
+def without_evidence(
+    fit: Fit, covariances: Floats, sets: Mapping[Key, NDArray[np.intp]], least: float
+) -> set[Key]:
+    """The sets of features that backward elimination drops, at a log Bayes factor of `least`.
+
+    The factor is the Savage-Dickey density ratio: over the outputs, the sum of
+    (m'C^-1 m + log det C - log det V) / 2, with V the prior's covariance. Once a set is dropped,
+    the posterior of the rest is conditioned on its being zero.
+    """
+    if not sets:
+        return set()
+    features = np.concatenate(list(sets.values()))
+    means = fit.coefficients[features].T[:, :, None]
+    covariances = covariances[:, features[:, None], features]
+    log_variances = np.log(fit.prior_variances[features])
+    ends = np.cumsum([len(each) for each in sets.values()])
+    spans = {key: slice(end - len(sets[key]), end) for key, end in zip(sets, ends)}
+
+    def factor_of(span: slice) -> Floats:
+        return whitener(covariances[:, span, span])
+
+    def evidence(key: Key) -> float:
+        span = spans[key]
+        factor = factor_of(span)
+        wald = ((factor @ means[:, span]) ** 2).sum()
+        log_determinants = -2 * np.log(factor.diagonal(axis1=1, axis2=2)).sum()
+        return float(wald + log_determinants - len(factor) * log_variances[span].sum()) / 2
+
+    dropped = set()
+    for key in sorted(sets, key=evidence):
+        if evidence(key) < least:
+            dropped.add(key)
+            span = spans[key]
+            factor = factor_of(span)
+            shared = factor @ covariances[:, span]
+            means = means - shared.mT @ (factor @ means[:, span])
+            covariances = covariances - shared.mT @ shared
+    return dropped
 
 
-def covariance_of(x: Floats, y: Floats, counts: Floats, fit: Fit, is_continuous: bool) -> Floats:
-    """Of the weights, output by output. For an amount it allows for uneven scatter."""
-    prior = np.diag(1 / fit.prior_variances)
+def covariance_of(x: Floats, y: Floats, weights: Floats, fit: Fit, is_continuous: bool) -> Floats:
+    """Of the coefficients, output by output.
+
+    For a continuous target it is the sandwich H^-1 (S + P) H^-1, with H the posterior's Hessian, P
+    the prior's precision and S the sum of the rows' squared scores. Each squared residual gets back
+    what its leverage took, as in HC2. For classes it is H^-1. Past `FEW_OUTPUTS` classes that is
+    too large, and the result is [output, feature, feature]: each class against the rest.
+    """
+    precision = 1 / fit.prior_variances
     if is_continuous:
-        inverse = _inverse(x, counts / fit.residual_variance, fit.prior_variances)
-        leverage = ((x @ inverse) * x).sum(axis=1)
-        scatter = ((y - x @ fit.coefficients)[:, 0] ** 2 + leverage) / fit.residual_variance**2
-        return inverse @ ((x.T * (counts * scatter)) @ x + prior) @ inverse
-    chances = probabilities_of(x @ fit.coefficients).T
-    blocks = [[prior] * len(chances) for _ in chances]
-    for j, k in zip(*np.triu_indices(len(chances))):
-        bend = (x.T * (counts * chances[j] * ((j == k) - chances[k]))) @ x
-        blocks[j][k] = blocks[k][j] = bend + (j == k) * prior
-    return np.linalg.inv(np.block(blocks))
+        noise = fit.residual_variance
+        inverse = _inverse(cross_products(x, weights / noise), precision)
+        lost_to_leverage = ((x @ inverse) * x).sum(axis=1)
+        squares = (y - x @ fit.coefficients)[:, 0] ** 2 + lost_to_leverage
+        scores = cross_products(x, weights * squares.clip(0) / noise**2)
+        return inverse @ (scores + np.diag(precision)) @ inverse
+    probabilities = probabilities_of(x @ fit.coefficients).T
+    own = [cross_products(x, weights * p * (1 - p)) for p in probabilities]
+    if len(own) > FEW_OUTPUTS:
+        return _inverse(np.array(own), precision)
+    blocks = [[block] * len(own) for block in own]
+    for j, k in zip(*np.triu_indices(len(own), 1)):
+        shared = cross_products(x, weights * probabilities[j] * probabilities[k])
+        blocks[j][k] = blocks[k][j] = -shared
+    return _inverse(np.block(blocks), np.tile(precision, len(own)))
 
 
-def _misfit(logits: Floats, y: Floats, counts: Floats) -> tuple[float, Floats]:
-    chances = probabilities_of(logits)
-    right = np.abs(1 - y - chances)[:, 0] if y.shape[1] == 1 else (y * chances).sum(axis=1)
-    return float(-counts @ np.log(right)), chances
-
-
-def _inverse(x: Floats, curvature: Floats, variances: Floats) -> Floats:
-    scaled = x * np.sqrt(curvature)[:, None]
-    factor = _inverse_factor(scaled.T @ scaled, variances)
-    return factor.T @ factor
-
-
-def _inverse_factor(gram: Floats, variances: Floats) -> Floats:
-    """F, where F'F is the weights' covariance. It takes a third of the time of that inverse."""
-    precision = gram + np.diag(1 / variances + ROUNDING * gram.diagonal())
-    return _inverse_of_lower(np.asarray(np.linalg.cholesky(precision), np.float64))
-
-
-def _inverse_of_lower(lower: Floats) -> Floats:
-    """By halves, since NumPy has no solver for triangles, and SciPy's brings a second BLAS."""
-    if (half := len(lower) // 2) < 16:
-        return np.asarray(np.linalg.inv(lower), np.float64)
-    inverse = np.zeros_like(lower)
-    first = inverse[:half, :half] = _inverse_of_lower(lower[:half, :half])
-    last = inverse[half:, half:] = _inverse_of_lower(lower[half:, half:])
-    inverse[half:, :half] = -last @ lower[half:, :half] @ first
-    return inverse
-
-
-def _newton_step(
-    x: Floats, chances: Floats, counts: Floats, precision: Floats, inverses: Floats, slope: Floats
-) -> Floats:
-    """By conjugate gradients from each class's own curvature: the whole Hessian is too large."""
-    if len(inverses) == 1:
-        return inverses[0] @ slope
-
-    def guess(left: Floats) -> Floats:
-        move = np.einsum("kij,jk->ik", inverses, left - left.mean(axis=1, keepdims=True))
-        return move - move.mean(axis=1, keepdims=True)  # a shift of all classes changes nothing
-
-    def bend(direction: Floats) -> Floats:
-        moved = chances * (x @ direction)
-        moved -= chances * moved.sum(axis=1, keepdims=True)
-        return x.T @ (counts[:, None] * moved) + precision * direction
-
-    return conjugate_gradients(bend, guess, slope, most_steps=12, share_left=1e-2, negligible=1e-6)
-
-
-def _reweighed(
-    design: DesignMatrix, weights: Floats, used: Floats, noise: float, n: float
-) -> Floats:
-    """The priors' next variances. A useless group keeps about as much as chance would give it."""
-    squares = np.bincount(design.groups, (weights**2).sum(axis=1))
-    freedom = np.bincount(design.groups, used.clip(0))
-    variances = ((squares + 0.3 * noise / n) / (freedom + 0.3))[design.groups]
-    variances = variances.clip(design.firm * FIRM_VARIANCE * min(noise, 1), MOST_VARIANCE)
-    variances[0] = MOST_VARIANCE
-    return variances
+def _inverse(products: Floats, precision: Floats) -> Floats:
+    rounding = ROUNDING[np.float64] * products.diagonal(axis1=-2, axis2=-1)
+    factor = inverse_factor(products, precision + rounding)
+    return factor.mT @ factor

@@ -2,17 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import reduce
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from sll_engine.regression.encoding import Floats
+from sll_engine.regression.linear import Floats, standardized_chi_squared
 from sll_engine.regression.sample import TargetSample
 
 MOST_AT_ONCE = 6
 MOST_FEATURES = 160  # in all of a model's products, for a target with one output
 WIDEST_PRODUCT = 64
+MOST_FACTORS = 3
+LEAST_DEVIATE = 2.5
 
 
 def products(factors: Sequence[Floats]) -> Floats:
@@ -25,31 +29,47 @@ def products(factors: Sequence[Floats]) -> Floats:
     return reduce(times, factors)
 
 
+def score_statistics(
+    left: NDArray[Any], right: NDArray[Any], residuals: Floats, weights: Floats
+) -> Iterator[Floats]:
+    """For each output, [left, right]: the robust score test of each product of two features.
+
+    With e the residuals of the model that lacks it, the statistic for the product ab is
+    (sum w e a b)² / sum w (e a b)². It is chi-squared on one degree, whatever the scatter.
+    """
+    left_squares, right_squares = left * left, right * right
+    for residual in residuals.T:
+        scores = (left.T * (weights * residual).astype(left.dtype)) @ right
+        variances = (left_squares.T * (weights * residual**2).astype(left.dtype)) @ right_squares
+        yield scores.astype(float) ** 2 / (variances + 1e-9)
+
+
 def promising_products(
     sample: TargetSample,
     terms: Sequence[tuple[str, ...]],
-    errors: Floats,
+    residuals: Floats,
     weights: Floats,
     involving: frozenset[str] | None,
 ) -> list[tuple[str, ...]]:
-    """A term times a column, where a score test says that it accounts for some of the errors."""
+    """A term times a column, where the score test passes the largest that chance would give."""
     used = weights > 0
     blocks = {
-        term: products([sample.basis(v).reduced_features[used] for v in term]) for term in terms
+        term: products([sample.basis(name).reduced_features[used] for name in term])
+        for term in terms
     }
-    room = MOST_FEATURES / np.sqrt(errors.shape[1])
+    room = MOST_FEATURES / np.sqrt(residuals.shape[1])
     room -= sum(block.shape[1] for term, block in blocks.items() if len(term) > 1)
-    left = [term for term in terms if len(term) < 3 and blocks[term].shape[1]]
+    left = [term for term in terms if len(term) < MOST_FACTORS and blocks[term].shape[1]]
     right = [term for term in left if len(term) == 1]
     if len(right) < 2:
         return []
-    surprise, sizes = _surprise(
-        [blocks[t] for t in left], [blocks[t] for t in right], errors[used], weights[used]
+    deviates, sizes = _deviates(
+        [blocks[t] for t in left], [blocks[t] for t in right], residuals[used], weights[used]
     )
-    bar = max(np.sqrt(2 * np.log(surprise.size / 2)), 2.5)
+    threshold = max(np.sqrt(2 * np.log(deviates.size / 2)), LEAST_DEVIATE)
     found: list[tuple[str, ...]] = []
     seen = set(map(frozenset, terms))
-    for i, j in sorted(zip(*np.nonzero(surprise > bar)), key=lambda pair: -surprise[pair]):
+    for i, j in sorted(zip(*np.nonzero(deviates > threshold)), key=lambda pair: -deviates[pair]):
         names = frozenset(left[i] + right[j])
         is_wanted = involving is None or names & involving
         if names not in seen and is_wanted and sizes[i, j] <= min(room, WIDEST_PRODUCT):
@@ -59,28 +79,23 @@ def promising_products(
     return found[:MOST_AT_ONCE]
 
 
-def _surprise(
-    left: Sequence[Floats], right: Sequence[Floats], errors: Floats, weights: Floats
+def _deviates(
+    left: Sequence[Floats], right: Sequence[Floats], residuals: Floats, weights: Floats
 ) -> tuple[Floats, Floats]:
-    """[left, right]: the test in standard deviations, and the product's number of features."""
-    a, b = np.hstack(left, dtype=np.float32), np.hstack(right, dtype=np.float32)
-    a_squared, b_squared = a * a, b * b
-    squares = np.zeros((a.shape[1], b.shape[1]))
-    for error in errors.T:
-        pull = (a.T * (weights * error).astype(np.float32)) @ b
-        scatter = (a_squared.T * (weights * error**2).astype(np.float32)) @ b_squared
-        squares += pull.astype(float) ** 2 / (scatter + 1e-9)
-    outputs = max(errors.shape[1] - 1, 1)
-    squares *= outputs / errors.shape[1]
+    """[left, right]: the test as a normal deviate, and the product's number of features.
+
+    It is the larger of two tests: of the whole product, and of the two straight lines' alone.
+    """
+    first, second = (np.hstack(side, dtype=np.float32) for side in (left, right))
+    outputs = residuals.shape[1]
+    free_outputs = max(outputs - 1, 1)
+    statistics = reduce(np.add, score_statistics(first, second, residuals, weights))
+    statistics *= free_outputs / outputs
     widths = [np.array([block.shape[1] for block in side]) for side in (left, right)]
     rows, columns = (width.cumsum() - width for width in widths)
-    whole = np.add.reduceat(np.add.reduceat(squares, rows, axis=0), columns, axis=1)
     sizes = np.outer(*widths).astype(float)
-    lines = standardized(squares[np.ix_(rows, columns)], np.full(sizes.shape, outputs))
-    return np.maximum(standardized(whole, sizes * outputs), lines), sizes
-
-
-def standardized(chi_squared: Floats, freedom: Floats) -> Floats:
-    """Wilson and Hilferty's normal approximation."""
-    variance = 2 / (9 * freedom)
-    return (np.cbrt(chi_squared / freedom) - 1 + variance) / np.sqrt(variance)
+    summed = np.add.reduceat(np.add.reduceat(statistics, rows, axis=0), columns, axis=1)
+    whole = standardized_chi_squared(summed, sizes * free_outputs)
+    lines = statistics[np.ix_(rows, columns)]
+    lines = standardized_chi_squared(lines, np.full(sizes.shape, free_outputs))
+    return np.maximum(whole, lines), sizes

@@ -1,4 +1,4 @@
-"""A model of the target on some columns, and the models that differ from it by one column."""
+"""A generalized additive model of the target, and the models that differ from it by one column."""
 
 from __future__ import annotations
 
@@ -8,25 +8,42 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sll_engine.progress import Progress
 from sll_engine.regression import fitting
-from sll_engine.regression.encoding import Floats
+from sll_engine.regression.bases import NONLINEAR, Part
 from sll_engine.regression.interactions import products, promising_products
+from sll_engine.regression.linear import Floats, cross_products
+from sll_engine.regression.logistic import null_coefficients, probabilities_of
+from sll_engine.regression.retransformation import Retransformation
 from sll_engine.regression.sample import TargetSample
 
 SEARCH_ROUNDS = 3
+NATS_PER_PRODUCT = 2  # that a round must gain, since picking the best of many flatters them
+LEAST_CURVE_EVIDENCE = 2.0  # a log Bayes factor; a column with less enters as a straight line
+MINOR_VARIANCE = fitting.FIRST_VARIANCE / 10  # to start from, where most come to little
 
 
 class Term(NamedTuple):
-    """One column, or the product of two or three. A `reduced` column gets only a few features."""
+    """One column, or the product of two or three.
+
+    A `reduced` column gets only a few features, all shrunk, and a `straight` one gets no curve.
+    """
 
     names: tuple[str, ...]
     reduced: bool = False
+    straight: bool = False
+
+    @property
+    def is_main(self) -> bool:
+        return len(self.names) == 1 and not self.reduced
 
 
 class AdditiveModel:
     """Fitted to the sample's rows with these `weights`. `start` is a model with similar terms."""
+
+    fit: fitting.Fit
 
     def __init__(
         self,
@@ -37,18 +54,31 @@ class AdditiveModel:
         start: AdditiveModel | None = None,
     ) -> None:
         progress.check()
-        self.sample, self.terms, self.weights = sample, tuple(terms), weights
+        self.sample = sample
+        self.terms = tuple(terms)
+        self.weights = weights
         self._progress = progress
-        design, self.spans = self._design()
-        used = weights > 0
-        if not used.all():
-            design = fitting.DesignMatrix(design.features[used], design.groups, design.firm)
-        first, variances = self._start(len(design.groups), start)
-        y, counts = sample.y[used], weights[used]
+        self._lay_out()
+        origins = self._origins(start)
+        prior = self._prior(start, origins)
         if sample.is_continuous:
-            self.fit = fitting.fit_linear(design, y, counts, variances)
+            self._products = self._cross_products(start, origins)
+            products_of_y = self._products[-1]
+            self.fit, self._posterior = fitting.fit_linear(
+                self._products[:-1, :-1],
+                products_of_y[:-1, None],
+                products_of_y[-1],
+                prior,
+                start.fit.residual_variance if start else 0.5,
+            )
         else:
-            self.fit = fitting.fit_logistic(design, y, counts, variances, first, progress)
+            used = weights > 0
+            first = null_coefficients(sample.y, weights, len(origins))
+            if start is not None:
+                first[origins >= 0] = start.fit.coefficients[origins[origins >= 0]]
+            self.fit, self._posterior = fitting.fit_logistic(
+                self.features()[used], sample.y[used], weights[used], prior, first, progress
+            )
 
     @classmethod
     def on(
@@ -58,9 +88,10 @@ class AdditiveModel:
         progress: Progress,
         weights: Floats | None = None,
     ) -> AdditiveModel:
+        """With the curves and the interactions that the rows bear out."""
         terms = [Term((name,)) for name in sorted(names)]
         weights = sample.weights if weights is None else weights
-        return cls(sample, terms, weights, progress)._with_interactions()
+        return cls(sample, terms, weights, progress)._straightened()._with_interactions()
 
     @property
     def names(self) -> list[str]:
@@ -69,8 +100,9 @@ class AdditiveModel:
     def adding(self, names: Sequence[str], *, reduced: bool = False) -> AdditiveModel:
         if not names:
             return self
-        more = [Term((name,), reduced and self._can_be_reduced(name)) for name in names]
-        return self._refit([*self.terms, *more])._with_interactions(frozenset(names))
+        new = frozenset(names)
+        model = self._refit([*self.terms, *(Term((name,), reduced) for name in names)])
+        return model._straightened(new)._with_interactions(new)
 
     def without(self, name: str) -> AdditiveModel:
         return self._refit(term for term in self.terms if name not in term.names)
@@ -81,7 +113,10 @@ class AdditiveModel:
 
     def swapping(self, name: str, other: str) -> AdditiveModel:
         return self._refit(
-            Term(tuple(other if v == name else v for v in term.names)) for term in self.terms
+            Term(tuple(other if v == name else v for v in term.names))
+            if name in term.names
+            else term
+            for term in self.terms
         )
 
     def reporting_to(self, progress: Progress) -> AdditiveModel:
@@ -95,7 +130,11 @@ class AdditiveModel:
 
     def features(self) -> Floats:
         """[row, feature], made anew: it is too large to keep for every model."""
-        return self._design()[0].features
+        features = np.empty((len(self.weights), self._width), order="F")
+        features[:, 0] = 1
+        for term in self.terms:
+            np.concatenate(self.blocks(term, {}), axis=1, out=features[:, self.spans[term]])
+        return features
 
     def features_at(self, values: Mapping[str, float]) -> Floats:
         """[1, feature], for a value of each column."""
@@ -104,29 +143,31 @@ class AdditiveModel:
 
     def blocks(self, term: Term, fixed: Mapping[str, float]) -> list[Floats]:
         """A term's features, with the `fixed` columns at one value for all rows."""
-        bases = {name: self.sample.basis(name) for name in term.names}
-        if len(bases) == 1 and not term.reduced:
-            [(name, basis)] = bases.items()
-            return basis.full(np.array([fixed[name]])) if name in fixed else basis.full_features
-        whole = products(
-            [
-                b.reduced(np.array([fixed[v]])) if v in fixed else b.reduced_features
-                for v, b in bases.items()
-            ]
-        )
-        return [whole[:, :1], whole[:, 1:]]
+        return list(self._parts(term, fixed).values())
 
     def predict(self, features: Floats) -> Floats:
         """On the scale of `sample.y`."""
         outputs = features @ self.fit.coefficients
-        return outputs if self.sample.is_continuous else fitting.probabilities_of(outputs)
+        return outputs if self.sample.is_continuous else probabilities_of(outputs)
 
     @cached_property
     def predictions(self) -> Floats:
         return self.predict(self.features())
 
     @cached_property
+    def retransformation(self) -> Retransformation:
+        return Retransformation(self.sample, self.predictions[:, 0], self.weights)
+
+    @property
+    def means(self) -> Floats:
+        """`predictions` in the user's units: the target's mean, or the classes' probabilities."""
+        if not self.sample.is_continuous:
+            return self.predictions
+        return self.retransformation.means(self.predictions)
+
+    @cached_property
     def covariance(self) -> Floats:
+        """See `fitting.covariance_of`."""
         sample = self.sample
         return fitting.covariance_of(
             self.features(), sample.y, self.weights, self.fit, sample.is_continuous
@@ -138,46 +179,100 @@ class AdditiveModel:
         gain = np.log(theirs / ours) / 2 if self.sample.is_continuous else theirs - ours
         return float(gain * self.weights.sum())
 
-    def _can_be_reduced(self, name: str) -> bool:
-        return self.sample.basis(name).column.is_ordered
-
     def _refit(self, terms: Iterable[Term]) -> AdditiveModel:
         return AdditiveModel(self.sample, terms, self.weights, self._progress, self)
+
+    def _straightened(self, names: frozenset[str] | None = None) -> AdditiveModel:
+        """Without the curves that lack evidence, so that a straight link agrees with least squares.
+
+        The weakest goes first, and the rest are judged given that, since two curves can share one.
+        """
+        curves = {}
+        for term in self.terms:
+            spans = [self._blocks.get((term.names, part)) for part in NONLINEAR]
+            if term.is_main and any(spans) and (names is None or term.names[0] in names):
+                curves[term] = np.r_[tuple(span for span in spans if span)]
+        idle = fitting.without_evidence(self.fit, self._posterior, curves, LEAST_CURVE_EVIDENCE)
+        if not idle:
+            return self
+        return self._refit(t._replace(straight=True) if t in idle else t for t in self.terms)
 
     def _with_interactions(self, new: frozenset[str] | None = None) -> AdditiveModel:
         model = self
         for _ in range(SEARCH_ROUNDS if len(self.terms) > 1 else 0):
-            known, errors = [term.names for term in model.terms], self.sample.y - model.predictions
-            if not (found := promising_products(self.sample, known, errors, self.weights, new)):
+            known = [term.names for term in model.terms]
+            residuals = self.sample.y - model.predictions
+            found = promising_products(self.sample, known, residuals, self.weights, new)
+            if not found:
                 break
             richer = model._refit([*model.terms, *map(Term, found)])
-            if richer.nats_over(model) < 2 * len(found):  # picking the best of many flatters them
+            if richer.nats_over(model) < NATS_PER_PRODUCT * len(found):
                 break
             model = richer
         return model
 
-    def _design(self) -> tuple[fitting.DesignMatrix, dict[Term, slice]]:
-        blocks, firm, spans, width = [np.ones((len(self.weights), 1))], [True], {}, 1
-        for term in self.terms:
-            own = self.blocks(term, {})
-            spans[term] = slice(width, width := width + sum(block.shape[1] for block in own))
-            blocks += own
-            firm += [len(term.names) == 1 and not term.reduced] + [False] * (len(own) - 1)
-        groups = np.repeat(np.arange(len(blocks)), [block.shape[1] for block in blocks])
-        features = np.empty((len(self.weights), width), order="F")
-        np.concatenate(blocks, axis=1, out=features)
-        return fitting.DesignMatrix(features, groups, np.array(firm)[groups]), spans
+    def _parts(self, term: Term, fixed: Mapping[str, float]) -> dict[Part, Floats]:
+        bases = [self.sample.basis(name) for name in term.names]
+        values = [np.array([fixed[name]]) if name in fixed else None for name in term.names]
+        if term.is_main or (len(bases) == 1 and not bases[0].column.is_ordered):
+            parts = bases[0].full_features if values[0] is None else bases[0].full(values[0])
+            left_out = NONLINEAR if term.straight else ()
+            return {part: block for part, block in parts.items() if part not in left_out}
+        whole = products(
+            [b.reduced_features if v is None else b.reduced(v) for b, v in zip(bases, values)]
+        )
+        return {"main": whole[:, :1], "curve": whole[:, 1:]}
 
-    def _start(self, width: int, start: AdditiveModel | None) -> tuple[Floats, Floats]:
-        weights = np.zeros((width, self.sample.y.shape[1]))
-        variances = np.full(width, fitting.FIRST_VARIANCE)
-        variances[0] = fitting.MOST_VARIANCE
+    def _lay_out(self) -> None:
+        """Give each term, and each of its blocks, a span of the features. The constant is first."""
+        self.spans: dict[Term, slice] = {}
+        self._blocks: dict[tuple[tuple[str, ...], Part], slice] = {}
+        width = 1
+        for term in self.terms:
+            first = width
+            any_row = dict.fromkeys(term.names, 0.0) if len(term.names) > 1 else {}
+            for part, block in self._parts(term, any_row).items():
+                self._blocks[term.names, part] = slice(width, width + block.shape[1])
+                width += block.shape[1]
+            self.spans[term] = slice(first, width)
+        self._width = width
+
+    def _origins(self, start: AdditiveModel | None) -> NDArray[np.intp]:
+        """Where each feature is in `start`, or -1."""
+        origins = np.full(self._width, -1)
         if start is not None:
-            weights[0] = start.fit.coefficients[0]
-            for term, here in self.spans.items():
-                if there := start.spans.get(term):
-                    weights[here] = start.fit.coefficients[there]
-                    variances[here] = start.fit.prior_variances[there]
-                elif term.reduced or len(term.names) > 1:  # most of these come to little
-                    variances[here] /= 10
-        return weights, variances
+            origins[0] = 0
+            for key, here in self._blocks.items():
+                if there := start._blocks.get(key):
+                    origins[here] = np.r_[there]
+        return origins
+
+    def _prior(self, start: AdditiveModel | None, origins: NDArray[np.intp]) -> fitting.Prior:
+        groups = np.zeros(self._width, np.intp)
+        is_main = np.zeros(self._width, bool)
+        variances = np.full(self._width, fitting.FIRST_VARIANCE)
+        variances[0] = fitting.MOST_VARIANCE
+        main_effects = {term.names for term in self.terms if term.is_main}
+        for group, ((names, part), span) in enumerate(self._blocks.items(), 1):
+            groups[span] = group
+            is_main[span] = names in main_effects and part == "main"
+            if names not in main_effects:
+                variances[span] = MINOR_VARIANCE
+        variances[is_main] = fitting.LEAST_LOGISTIC_VARIANCE / self.sample.y.shape[1]
+        if start is not None:
+            variances[origins >= 0] = start.fit.prior_variances[origins[origins >= 0]]
+        return fitting.Prior(groups, variances, is_main)
+
+    def _cross_products(self, start: AdditiveModel | None, origins: NDArray[np.intp]) -> Floats:
+        """Of the features and then y. Those that `start` has are not summed again."""
+        if start is None:
+            return cross_products(np.hstack([self.features(), self.sample.y]), self.weights)
+        origins = np.append(origins, start._width)
+        products = start._products[np.ix_(origins, origins)]
+        new = np.flatnonzero(origins < 0)
+        if len(new):
+            features = self.features()
+            weighted = features[:, new].T * self.weights
+            products[new] = np.hstack([weighted @ features, weighted @ self.sample.y])
+            products[:, new] = products[new].T
+        return products

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import hashlib
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sll_engine.dependence.clusters import clusters_of
+from sll_engine.regression.thinning import row_keys, scrambled
 from sll_engine.tables.dataset import Dataset
 
 Counts = NDArray[np.int64]
@@ -31,20 +31,15 @@ class DistinctRows:
     @classmethod
     def of(cls, data: Dataset) -> DistinctRows:
         """Rows differ if their states or their values do. The order of columns plays no part."""
-        keys = np.zeros(data.n_rows, np.uint64)
-        for k, name in enumerate(data.names):
-            cells = data.codes[k].astype(np.uint64)
-            if scale := data.scale(k):
-                cells |= scale.places.astype(np.uint64) << np.uint64(16)
-            salt = hashlib.blake2b(name.encode(errors="replace"), digest_size=8).digest()
-            keys += _scrambled(cells ^ np.uint64(int.from_bytes(salt)))
+        keys = row_keys(data)
         if _has_fractions(data):
-            keys += _scrambled(np.array(data.weights, np.float64).view(np.uint64))
+            keys += scrambled(np.array(data.weights, np.float64).view(np.uint64))
         if (design := data.design) is not None and design.is_applied:
             if design.group_of is not None:
-                keys = _scrambled(keys) + design.group_of.astype(np.uint64)
+                keys = scrambled(keys) + design.group_of.astype(np.uint64)
             if design.times is not None:
-                keys = _scrambled(keys) + design.times.view(np.uint64)
+                keys = scrambled(keys) + design.times.view(np.uint64)
+            keys += scrambled(np.array(data.weights, np.float64).view(np.uint64))
         return cls._grouped(data, keys)
 
     @classmethod
@@ -112,12 +107,3 @@ class DistinctRows:
 
 def _has_fractions(data: Dataset) -> bool:
     return data.weights is not None and bool((data.weights % 1).any())
-
-
-def _scrambled(numbers: NDArray[np.uint64]) -> NDArray[np.uint64]:
-    """SplitMix64's mixing step, in place."""
-    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
-        numbers ^= numbers >> np.uint64(shift)
-        numbers *= np.uint64(factor)
-    numbers ^= numbers >> np.uint64(31)
-    return numbers

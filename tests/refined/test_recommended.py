@@ -18,8 +18,8 @@ from sll_engine.data.tiling import tile
 from sll_engine.graphs.distances import blanket_slhd, blankets_of, shd
 from sll_engine.graphs.equivalence import cpdag
 from sll_engine.learner import engine_of
-from sll_engine.regression.likelihoods import logistic_gain
 from sll_engine.scores.mixed import regression
+from sll_engine.scores.mixed.regression import logistic_gain
 
 
 def blanket(frame, target, **options):
@@ -96,7 +96,7 @@ def test_the_logistic_gain_equals_scikit_learns(states):
         peer = LogisticRegression(C=1e6, tol=1e-8, max_iter=1000).fit(features, y, weights)
         return log_loss(y, peer.predict_proba(features), sample_weight=weights, normalize=False)
 
-    design, response = np.vstack([np.ones(900), x.T]), np.eye(states)[y].T[1:]
+    design, response = np.column_stack([np.ones(900), x]), np.eye(states)[y, 1:]
     expected = loss(x[:, :2]) - loss(x)
     assert expected > 5
     assert logistic_gain(design, 3, response, weights) == pytest.approx(expected, abs=0.05 * states)

@@ -15,7 +15,7 @@ from sll_engine.learner import engine_of
 from sll_engine.methods import BLANKET_METHODS
 from sll_engine.scores.interface import subset_masks
 from sll_engine.scores.mixed import correlations
-from sll_engine.scores.mixed.missing import maximized
+from sll_engine.scores.mixed.missing import em_covariance
 
 
 def table(rows=600, seed=0):
@@ -129,7 +129,7 @@ def test_filling_blanks_equals_the_textbook_steps():
             doubt[np.ix_(~has, ~has)] += weight * left
         mean = np.average(filled, axis=0, weights=weights)
         covariance = np.cov(filled.T, aweights=weights, bias=True) + doubt / weights.sum()
-    found = maximized(lambda: [(x, known, weights)], np.eye(4), 3)
+    found = em_covariance(lambda: [(x, known, weights)], np.eye(4), 3)
     assert found == pytest.approx(covariance, abs=1e-4)
 
 

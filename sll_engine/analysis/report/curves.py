@@ -1,27 +1,33 @@
-"""The target against one column, with a model's other columns held as they are in the rows."""
+"""The target against one column, with a model's other columns held as they are in the rows.
+
+These are predictive margins (Graubard and Korn, 1999): every row is given each value in turn, and
+the predictions are averaged, in the user's units. Standard errors are by the delta method.
+"""
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sll_engine.regression.encoding import EncodedColumn, Floats, quantiles
+from sll_engine.regression.encoding import MOST_LEVELS, EncodedColumn
+from sll_engine.regression.linear import Floats, quantiles
+from sll_engine.regression.logistic import LARGEST_LOGIT, probabilities_of
 from sll_engine.regression.model import AdditiveModel
 
 Trend = Literal["up", "down", "mixed", "flat"]
 
 POINTS = 17
-MOST_STATES = 10
+EXTREME_STATES = 3  # at each end, that a curve of many states is sure to show
 MOST_SPLITS = 3
-BAND = 1.96  # standard errors, for 95%
-LEAST_BLANKS = 5
+LEAST_MISSING = 5
 RARE = 0.02
-# A turn counts if it is this many standard errors, and this share of the move the other way.
-SURE_TURN, LARGE_TURN = 2.5, 0.25
+# A turn counts if it is this many times the band's reach, and this share of the move the other way.
+SURE_TURN = 1.275
+LARGE_TURN = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,8 +35,9 @@ class Curve:
     """The mean of the target, or the chance of each state, at each of the column's values `at`.
 
     `middle`, `low` and `high` are [point, series]; of two states only the second is a series. The
-    band is 95% at each point. `at` ends in NaN where the column has blanks. The trend rests on the
-    `common` points, which leave out blanks and rare states.
+    band is 95% at each point. `at` ends in NaN where the column has missing values. The trend rests
+    on the `common` points, which leave out missing values and rare states. Of many states, `at` has
+    the highest, the lowest and the commonest, and `n_left_out` counts the rest.
     """
 
     column: EncodedColumn
@@ -40,41 +47,51 @@ class Curve:
     high: Floats
     common: NDArray[np.bool_]
     trend: Trend | None
+    n_left_out: int = 0
 
 
 def curve_of(model: AdditiveModel, name: str, fixed: Mapping[str, float] | None = None) -> Curve:
-    """Every row is given each value in turn, and the predictions are averaged.
-
-    `fixed` gives other columns one value in every row.
-    """
+    """`fixed` gives other columns one value in every row."""
     sample, column = model.sample, model.sample.basis(name).column
-    at, shares = _points(model, name), model.weights / model.weights.sum()
-    features, fixed = model.features(), fixed or {}
-    terms = [term for term in model.terms if {name, *fixed}.intersection(term.names)]
-    means, slopes, levels = [], [], []
-    for value in at:
-        for term in terms:
-            features[:, model.spans[term]] = np.hstack(model.blocks(term, {**fixed, name: value}))
-        guess = model.predict(features)
-        means.append(shares @ guess)
-        slopes.append(_slopes(guess, shares, features, sample.is_continuous))
-        levels.append(guess @ _steps(guess))
-    middle, slope = np.array(means), np.array(slopes)
-    error = np.sqrt(((slope @ model.covariance) * slope).sum(axis=2).clip(0))
-    trend, common = None, ~np.isnan(at)
-    if np.count_nonzero(usual := np.isin(at, column.commonest(shares, RARE))) > 1:
-        common = usual
+    margins = _Margins(model, name, fixed or {})
+    at = _points(model, name, margins)
+    n_left_out = max(len(column.levels) - len(at), 0)
+    if model.weights @ ~column.known >= LEAST_MISSING:
+        at = np.append(at, np.nan)
+    middle, gradients, heights = margins.at(at)
+
+    common = ~np.isnan(at)
+    is_usual = np.isin(at, column.commonest(margins.shares, RARE))
+    if np.count_nonzero(is_usual) > 1 and len(column.levels) <= MOST_LEVELS:
+        common = is_usual  # more states than that are shrunk, so a rare one is no outlier
+    trend = None
     if column.is_ordered and (sample.target.is_ordered or len(sample.target.levels) == 2):
-        moves = np.einsum("psw,s->pw", slope[common], _steps(middle))
-        trend = _trend(np.array(levels)[common], shares, moves @ model.covariance @ moves.T)
+        covariance = margins.covariance_of_heights(gradients[common])
+        trend = _trend(heights[common], margins.shares, covariance, sample.critical_value)
+        if trend != "flat" and not sample.basis(name).trusts_order:
+            steps = np.diff(heights[common] @ margins.shares)
+            trend = "mixed" if steps.min() < 0 < steps.max() else trend
+
+    reach = sample.critical_value * margins.errors(gradients, middle - margins.floor)
     if sample.is_continuous:
-        middle, reach = sample.center + sample.spread * middle, BAND * sample.spread * error
-        return Curve(column, at, middle, middle - reach, middle + reach, common, trend)
-    # On the scale of odds, so that a band stays between 0 and 1.
-    middle = middle.clip(1e-9, 1 - 1e-9)
-    odds, factor = middle / (1 - middle), np.exp((BAND * error / (middle - middle**2)).clip(0, 30))
-    low, high = odds / (odds + factor), 1 - 1 / (1 + odds * factor)
-    return Curve(column, at, middle, low, high, common, trend)
+        bounds = sample.target.values.min(), sample.target.values.max()
+        middle, low, high = np.clip([middle, middle - reach, middle + reach], *bounds)
+    else:  # on the scale of odds, so that a band stays between 0 and 1
+        middle = middle.clip(1e-9, 1 - 1e-9)
+        odds = middle / (1 - middle)
+        factor = np.exp((reach / (middle - middle**2)).clip(0, LARGEST_LOGIT))
+        low, high = odds / (odds + factor), 1 - 1 / (1 + odds * factor)
+    return Curve(column, at, middle, low, high, common, trend, n_left_out)
+
+
+def contrasts_of(
+    model: AdditiveModel, name: str, start: float, ends: Sequence[float]
+) -> tuple[Floats, Floats]:
+    """[end, series]: the curve at each end less the curve at `start`, and the standard errors."""
+    margins = _Margins(model, name, {})
+    means, gradients, _ = margins.at(np.array([start, *ends]))
+    differences = means[1:] - means[0]
+    return differences, margins.errors(gradients[1:] - gradients[0], differences)
 
 
 def partner_of(model: AdditiveModel, name: str) -> str | None:
@@ -96,50 +113,122 @@ def split_curves(model: AdditiveModel, name: str, other: str) -> dict[float, Cur
     return {value: curve_of(model, name, {other: value}) for value in values.tolist()}
 
 
-def _points(model: AdditiveModel, name: str) -> Floats:
+class _Margins:
+    """Averaged predictions. Only the terms that hold the column are worked out for each value."""
+
+    def __init__(self, model: AdditiveModel, name: str, fixed: Mapping[str, float]) -> None:
+        self._model, self._name, self._fixed = model, name, fixed
+        self.shares = model.weights / model.weights.sum()
+        self._terms = [term for term in model.terms if name in term.names]
+        self._moving = np.r_[tuple(model.spans[term] for term in self._terms)]
+        self._features = model.features()
+        for term in model.terms:
+            if name in term.names:
+                self._features[:, model.spans[term]] = 0
+            elif fixed.keys() & term.names:
+                self._features[:, model.spans[term]] = np.hstack(model.blocks(term, fixed))
+        self._rest = self._features @ model.fit.coefficients
+        sample = model.sample
+        self.floor = sample.target.values.min() if sample.is_continuous else 0.0
+
+    def means(self, values: Floats) -> Floats:
+        """[value, series]."""
+        return np.array([self.shares @ self._predict(value)[2] for value in values])
+
+    def at(self, values: Floats) -> tuple[Floats, Floats, Floats]:
+        """The means, their gradients [value, series, coefficient], and each row's height.
+
+        A height is the target's mean, or the expected rank of its class.
+        """
+        means, gradients, heights = [], [], []
+        for value in values:
+            block, outputs, predicted = self._predict(value)
+            derivatives = self._derivatives(outputs, predicted) * self.shares[:, None]
+            gradient = derivatives.T @ self._features
+            if len(block) == 1:
+                gradient[:, self._moving] = np.outer(derivatives.sum(axis=0), block)
+            else:
+                gradient[:, self._moving] = derivatives.T @ block
+            means.append(self.shares @ predicted)
+            gradients.append(gradient.reshape(predicted.shape[1], -1))
+            heights.append(predicted @ _class_ranks(predicted.shape[1]))
+        return np.array(means), np.array(gradients), np.array(heights)
+
+    def errors(self, gradients: Floats, sizes: Floats) -> Floats:
+        """[value, series]: standard errors of figures of these sizes, with these gradients."""
+        model = self._model
+        by_series = gradients.swapaxes(0, 1)
+        variances = ((by_series @ model.covariance) * by_series).sum(axis=2).T.clip(0)
+        if model.sample.is_transformed:
+            variances += (model.retransformation.relative_error * sizes) ** 2
+        return np.sqrt(variances)
+
+    def covariance_of_heights(self, gradients: Floats) -> Floats:
+        """[value, value]. Ordered classes are few, so the model has their joint covariance."""
+        moves = np.einsum("vsc,s->vc", gradients, _class_ranks(gradients.shape[1]))
+        return moves @ self._model.covariance @ moves.T
+
+    def _predict(self, value: float) -> tuple[Floats, Floats, Floats]:
+        """The column's features, with one row if all are alike; the linear predictor; the means."""
+        model, fixed = self._model, {**self._fixed, self._name: value}
+        blocks = [block for term in self._terms for block in model.blocks(term, fixed)]
+        rows = max(map(len, blocks))
+        block = np.hstack([np.broadcast_to(each, (rows, each.shape[1])) for each in blocks])
+        outputs = self._rest + block @ model.fit.coefficients[self._moving]
+        if model.sample.is_continuous:
+            return block, outputs, model.retransformation.means(outputs)
+        return block, outputs, probabilities_of(outputs)
+
+    def _derivatives(self, outputs: Floats, predicted: Floats) -> Floats:
+        """Of each series by each output, or by its own alone where the covariance is by class."""
+        if self._model.sample.is_continuous:
+            return self._model.retransformation.slopes(outputs)
+        if predicted.shape[1] == 1 or self._model.covariance.ndim == 3:
+            return predicted * (1 - predicted)
+        pairs = predicted[:, :, None] * (np.eye(predicted.shape[1]) - predicted[:, None, :])
+        return pairs.reshape(len(pairs), -1)
+
+
+def _points(model: AdditiveModel, name: str, margins: _Margins) -> Floats:
     basis, weights = model.sample.basis(name), model.weights
     column = basis.column
     if column.is_continuous:
         values = np.unique(quantiles(column.values, weights, np.linspace(RARE, 1 - RARE, 200)))
         if len(values) < 2:  # nearly all rows have one value
             values = np.unique(column.values[column.known])
-        ruler = basis.position(values)
-        marks = np.linspace(ruler[0], ruler[-1], POINTS)
-        at = values[np.unique(np.abs(ruler - marks[:, None]).argmin(axis=1))]
-    else:
-        at = np.sort(column.commonest(weights)[: None if column.is_ordered else MOST_STATES])
-    return np.append(at, np.nan) if weights @ ~column.known >= LEAST_BLANKS else at
+        positions = basis.position(values)
+        marks = np.linspace(positions[0], positions[-1], POINTS)
+        return values[np.unique(np.abs(positions - marks[:, None]).argmin(axis=1))]
+    if len(column.levels) <= MOST_LEVELS:
+        return column.levels
+    states = column.commonest(weights)
+    means = margins.means(states)
+    widest_series = np.ptp(means, axis=0).argmax()
+    by_height = states[np.argsort(means[:, widest_series], kind="stable")]
+    shown = dict.fromkeys([*by_height[:EXTREME_STATES], *by_height[-EXTREME_STATES:], *states])
+    return np.sort(list(shown)[:MOST_LEVELS])
 
 
-def _steps(outputs: Floats) -> Floats:
-    """What each output adds to the target's level."""
-    return np.arange(1.0, outputs.shape[1] + 1)
+def _class_ranks(count: int) -> Floats:
+    return np.arange(1.0, count + 1)
 
 
-def _slopes(guess: Floats, shares: Floats, features: Floats, is_continuous: bool) -> Floats:
-    """[series, weight]: how the mean prediction moves with each of the model's weights."""
-    if is_continuous:
-        return (shares @ features)[None]
-    outputs = guess.shape[1]
-    pulls = (guess * shares[:, None])[:, :, None] * (np.eye(outputs) - guess[:, None, :])
-    return (pulls.reshape(len(guess), -1).T @ features).reshape(outputs, -1)
-
-
-def _trend(levels: Floats, shares: Floats, covariance: Floats) -> Trend:
-    """`levels` is [point, row]. "mixed": it turns, or differs among rows, or has no direction."""
-    mean, variance = levels @ shares, covariance.diagonal()
-    change = np.triu(mean - mean[:, None])
-    error = np.sqrt((variance + variance[:, None] - 2 * covariance).clip(1e-18))
-    sure = np.where(np.abs(change) > SURE_TURN * error, change, 0)
+def _trend(heights: Floats, shares: Floats, covariance: Floats, critical_value: float) -> Trend:
+    """`heights` is [point, row]. "mixed": it turns, or its direction differs among the rows."""
+    means, variances = heights @ shares, covariance.diagonal()
+    changes = np.triu(means - means[:, None])
+    reach = critical_value * np.sqrt((variances + variances[:, None] - 2 * covariance).clip(0))
+    reach += 1e-9 * np.abs(means).max()  # rounding is no change
+    sure = np.where(np.abs(changes) > SURE_TURN * reach, changes, 0)
     if not sure.any():
-        sure = np.where(np.abs(change) > BAND * error, change, 0)
+        sure = np.where(np.abs(changes) > reach, changes, 0)
     if not sure.any():
         return "flat"
     rise, fall = sure.max(), -sure.min()
     if min(rise, fall) >= LARGE_TURN * max(rise, fall):
         return "mixed"
     start, end = np.unravel_index(np.abs(sure).argmax(), sure.shape)
-    each = (levels[end] - levels[start]) * np.sign(rise - fall)
+    each = (heights[end] - heights[start]) * np.sign(rise - fall)
     if shares @ (-each).clip(0) >= LARGE_TURN * (shares @ each.clip(0)):
         return "mixed"
     return "up" if rise > fall else "down"

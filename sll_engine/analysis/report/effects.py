@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sll_engine.analysis.report.curves import _slopes
+from sll_engine.analysis.report.curves import contrasts_of
 from sll_engine.regression.encoding import EncodedColumn, Floats, quantiles
 from sll_engine.regression.model import AdditiveModel
 from sll_engine.tables.dataset import MISSING
@@ -154,24 +154,6 @@ def _clearest(
         comparisons,
         (start, ends[end]),
     )
-
-
-def contrasts_of(
-    model: AdditiveModel, name: str, start: float, ends: list[float]
-) -> tuple[Floats, Floats]:
-    """[end, output]: each difference from `start`, and its standard error by the delta method."""
-    sample, shares, features = model.sample, model.weights / model.weights.sum(), model.features()
-    means, gradients = [], []
-    for value in (start, *ends):
-        for term in model.terms:
-            if name in term.names:
-                features[:, model.spans[term]] = np.hstack(model.blocks(term, {name: value}))
-        predicted = model.predict(features)
-        means.append(shares @ predicted)
-        gradients.append(_slopes(predicted, shares, features, sample.is_continuous))
-    gradient = np.array(gradients[1:]) - gradients[0]
-    errors = np.sqrt(((gradient @ model.covariance) * gradient).sum(axis=2).clip(0))
-    return sample.spread * (np.array(means[1:]) - means[0]), sample.spread * errors
 
 
 def _plain(column: EncodedColumn, value: float) -> float | str:

@@ -23,7 +23,6 @@ from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.settings import require_whole
 
 MOST_FOLDS = 100
-MOST_CLASSES = 100
 MOST_OTHER_COLUMNS = 80
 FEW_ROWS, FEW_COLUMNS, REPEATS = 500, 40, 4
 SEED_STRIDE = 1_000_003  # so that the repeats of nearby seeds share no split
@@ -124,11 +123,7 @@ def cross_validate(
     [target] = sll.target_names([target])
     method, rows = checked_method(method, BLANKET_METHODS), engine_of(sll).rows_for(target)
     held_out = _folds(rows, folds, seed)
-    samples = [
-        TargetSample(
-            rows, target, cases=held_out, seed=seed, by_states=True, most_classes=MOST_CLASSES
-        )
-    ]
+    samples = [TargetSample(rows, target, cases=held_out, seed=seed, by_states=True)]
     if sll.data.scale(sll.data.index(target)) and not holds_codes(sll, target):
         by_value = TargetSample(rows, target, cases=held_out, seed=seed)
         samples += [by_value] * by_value.is_continuous
@@ -202,7 +197,8 @@ def _compare(
     for k, sample in enumerate(samples):
         guesses = np.concatenate([results[fold][1][k] for fold in used], axis=1)
         folds, rows = np.nonzero(sample.parts[used])
-        judged = _judged(sample, guesses, sample.y[rows], sample.parts[used][folds, rows])
+        truth = sample.target.values[:, None] if sample.is_continuous else sample.y
+        judged = _judged(sample, guesses, truth[rows], sample.parts[used][folds, rows])
         screened = MOST_OTHER_COLUMNS if is_wide else None
         comparisons.append(Comparison(*judged, blankets, screened, sample.critical_value))
     return comparisons
@@ -223,7 +219,7 @@ def _test_fold(job: _FoldJob, fold: int, progress: Progress) -> tuple[frozenset[
         others = [name for name in dict.fromkeys(others) if name not in members]
         everything = blanket.adding(others[:MOST_OTHER_COLUMNS], reduced=True)
         models = (blanket, everything, AdditiveModel.on(sample, (), progress, train))
-        guesses.append(np.array([model.predictions[sample.parts[fold] > 0] for model in models]))
+        guesses.append(np.array([model.means[sample.parts[fold] > 0] for model in models]))
     return members, guesses
 
 
@@ -232,9 +228,9 @@ def _judged(
 ) -> tuple[Performance, Performance, Performance, float]:
     shares = weights / weights.sum()
     if sample.is_continuous:
-        misses = np.abs(guesses.clip(sample.y.min(), sample.y.max()) - y)[:, :, 0]
+        misses = np.abs(guesses.clip(y.min(), y.max()) - y)[:, :, 0]
         losses = misses**2
-        more = [(float(quantiles(miss, weights, [0.5])[0] * sample.spread),) for miss in misses]
+        more = [(float(quantiles(miss, weights, [0.5])[0]),) for miss in misses]
     else:
         if is_binary := len(sample.target.levels) == 2:
             guesses, y = np.dstack([1 - guesses, guesses]), np.hstack([1 - y, y])
@@ -249,7 +245,7 @@ def _judged(
                 [*areas, 0.5] if is_binary else [None] * 3,
             )
         )
-    base = max(float(losses[2] @ shares), 1e-12)
+    base = max(float(losses[2] @ shares), 1e-12 * sample.spread**2)
     gap = losses[0] - losses[1]
     gap_error = np.sqrt((gap - gap @ shares) ** 2 @ shares / weights.sum()) / base
     blanket, everything, nothing = (

@@ -43,7 +43,6 @@ from sll_engine.runtime.old_paths import Retired
 from sll_engine.settings import Settings, require_whole
 from sll_engine.tables.dataset import Dataset
 from sll_engine.tables.design import Design
-from sll_engine.wording import some
 
 METHODS = ("sll+r", "sll")
 LEAST_ROWS = 10
@@ -408,28 +407,16 @@ def _sample_of(
 ) -> tuple[TargetSample, str | None]:
     """The rows that the figures rest on, and `outcome` as the table spells it."""
     dates = [column.name for column in sll.data.columns if column.kind == "dates"]
-    sample = TargetSample(rows, target, seed=seed, by_states=holds_codes(sll, target), dates=dates)
+    sample = TargetSample(
+        rows, target, seed=seed, by_states=holds_codes(sll, target), dates=dates, outcome=outcome
+    )
     if sample.n_used < LEAST_ROWS:
         raise InputError(
             f"Only {sample.n_used} rows have a value of {target!r}, and {LEAST_ROWS} are needed."
         )
-    states = sample.target.labels
-    if len(states) == 1:
+    if len(sample.target.labels) == 1:
         raise InputError(f"{target!r} has only one value, blanks aside: nothing can predict it.")
-    if outcome is None:
-        return sample, None
-    if sample.is_continuous:
-        raise InputError(f"{target!r} is taken as a number, so it has no outcome to choose.")
-    spellings = {state.casefold(): state for state in states} | {state: state for state in states}
-    text = f"{outcome:.10g}" if isinstance(outcome, float) else str(outcome)
-    if (state := spellings.get(text, spellings.get(text.casefold()))) is None:
-        raise InputError(f"{target!r} has no state {text!r}. Its states are {some(states)}.")
-    if states[1:] != (state,) and len(states) == 2:
-        column = sample.target
-        flipped = column.levels[(column.values == column.levels[0]).astype(int)]
-        sample.target = replace(column, values=flipped, labels=states[::-1])
-        sample.y = 1 - sample.y
-    return sample, state
+    return sample, sample.outcome
 
 
 def _prediction_fields(tested: Comparison) -> dict[str, Any]:

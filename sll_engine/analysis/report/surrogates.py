@@ -7,8 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sll_engine.regression.bases import whitener
-from sll_engine.regression.encoding import Floats
+from sll_engine.regression.linear import Floats, LeastSquares, cross_products, independent_whitener
 from sll_engine.regression.model import AdditiveModel
 from sll_engine.regression.screening import Screen
 
@@ -61,13 +60,8 @@ class _Rest:
     def __init__(self, model: AdditiveModel, given: list[str]) -> None:
         self._sample, self._shares = model.sample, model.weights / model.weights.sum()
         blocks = [model.sample.basis(name).reduced_features for name in given]
-        self._given = np.hstack([np.ones((len(self._shares), 1)), *blocks])
-        weighted = self._given.T * self._shares
-        gram = weighted @ self._given + 1e-6 * np.eye(len(weighted))
-        self._fit = np.linalg.inv(gram) @ weighted
-
-    def apart(self, features: Floats) -> Floats:
-        return features - self._given @ (self._fit @ features)
+        design = np.hstack([np.ones((len(self._shares), 1)), *blocks])
+        self.apart = LeastSquares(design, model.weights).residuals
 
     def likeness(self, name: str, others: Iterable[str]) -> dict[str, float]:
         """The largest squared correlation between a function of the one and of each other."""
@@ -83,4 +77,4 @@ class _Rest:
             brief = brief - np.average(brief[~blank], axis=0, weights=self._shares[~blank])
             brief[blank] = 0
         left = self.apart(brief)
-        return left @ whitener((left.T * self._shares) @ left, least=1e-3)
+        return left @ independent_whitener(cross_products(left, self._shares), 1e-3).T

@@ -13,12 +13,14 @@ from sll_engine.errors import InputError
 from sll_engine.regression.encoding import Floats, quantiles
 from sll_engine.regression.model import AdditiveModel
 from sll_engine.tables.dataset import MISSING, unknown_column
+from sll_engine.wording import listed
 
 BARS = 16
 CHOICES = 60
-NEAR = 0.1  # along a column's ruler, which runs from 0 to 1
+NEAR = 0.1  # in a column's `Basis.position`, which runs from 0 to 1
 PROBES = 200
 LEAST_EXPECTED = 3
+MOST_LISTED = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,8 +71,8 @@ class WhatIf:
         values = column.levels
         if column.is_continuous:
             values = np.unique(column.values[column.known])
-            ruler = self._sample.basis(name).position(values)
-            marks = np.searchsorted(ruler, np.linspace(ruler[0], ruler[-1], CHOICES))
+            positions = self._sample.basis(name).position(values)
+            marks = np.searchsorted(positions, np.linspace(positions[0], positions[-1], CHOICES))
             values = np.union1d(values[marks.clip(max=len(values) - 1)], self.typical[name])
         return [*values[~np.isnan(values)].tolist(), *[np.nan] * (not column.known.all())]
 
@@ -94,11 +96,11 @@ class WhatIf:
         rows = np.argsort(np.abs(fitted - guess[0]), kind="stable")[: max(100, len(y) // 8)]
         widening = 1 / max(1 - self._model.fit.effective_df / sample.weights.sum(), 0.25)
         outcomes = guess[0] + widening * (sample.y[rows, 0] - fitted[rows])
-        outcomes = (sample.center + sample.spread * outcomes).clip(y.min(), y.max())
+        outcomes = sample.in_units(outcomes).clip(y.min(), y.max())
         weights, edges = sample.weights[rows], self._edges
         totals = np.histogram(outcomes.clip(edges[0], edges[-1]), edges, weights=weights)[0]
         low, high = quantiles(outcomes, weights, [0.1, 0.9]).tolist()
-        mean = float(np.clip(sample.center + sample.spread * guess[0], y.min(), y.max()))
+        mean = float(np.clip(self._model.retransformation.means(guess)[0], y.min(), y.max()))
         chances = tuple((totals / totals.sum()).tolist())
         return Forecast(chances, (), tuple(edges.tolist()), mean, (low, high), unseen)
 
@@ -118,11 +120,13 @@ class WhatIf:
         column = self.columns[name]
         if value is None or value == MISSING or value != value:
             return np.nan
-        if str(value) in column.labels:
-            return float(column.levels[column.labels.index(str(value))])
-        if isinstance(value, int | float | np.number) and name in self._rulers:
+        for text in (str(value), f"{value:.10g}" if isinstance(value, float) else None):
+            if text in column.labels:
+                return float(column.levels[column.labels.index(text)])
+        if isinstance(value, int | float | np.number) and name in self._positions:
             return float(value)
-        wanted = "a number" if column.is_continuous else f"one of {', '.join(column.labels)}"
+        states = listed(column.labels, MOST_LISTED, word=None)
+        wanted = "a number" if column.is_continuous else f"one of {states}"
         raise InputError(f"{name!r} must be {wanted}, not {value!r}.")
 
     def _unseen(self, values: Mapping[str, float]) -> tuple[str, ...]:
@@ -154,17 +158,17 @@ class WhatIf:
         return np.sqrt(sum(squares, np.zeros(len(self._sample.weights))))
 
     def _gaps(self, name: str, value: float) -> Floats:
-        """Another state, or a blank against a value, counts as half of the ruler."""
+        """Another state, or a blank against a value, counts as half of the range."""
         column = self.columns[name]
         if np.isnan(value):
             return np.where(column.known, 0.5, 0.0)
-        if name not in self._rulers:
+        if name not in self._positions:
             return np.where(column.values != value, 0.5, 0.0)
         place = self._sample.basis(name).position(np.array([value]))
-        return np.where(column.known, np.abs(self._rulers[name] - place), 0.5)
+        return np.where(column.known, np.abs(self._positions[name] - place), 0.5)
 
     @cached_property
-    def _rulers(self) -> dict[str, Floats]:
+    def _positions(self) -> dict[str, Floats]:
         return {
             name: self._sample.basis(name).position(column.values)
             for name, column in self.columns.items()

@@ -77,7 +77,9 @@ def learn_on_halves(sll: SLL, relearner: Relearner, seed: int) -> Subsamples:
 def holds_codes(sll: SLL, name: str) -> bool:
     """Whether a column of whole numbers is taken for categories, as the learner takes it."""
     scale = sll.data.scale(sll.data.index(name))
-    return bool(scale and scale.may_be_codes and sll.score_name != "mixed")
+    return bool(
+        scale and scale.kind == "ordered" and scale.may_be_codes and sll.score_name != "mixed"
+    )
 
 
 @one_blas_thread()

@@ -1,4 +1,4 @@
-"""The heart of the mixed score: what is left of some features once others are known."""
+"""Conditional variances and log determinants of many subsets, by an updated Cholesky factor."""
 
 from __future__ import annotations
 
@@ -10,7 +10,6 @@ from sll_engine.regression.encoding import Floats
 from sll_engine.runtime.kernels import Ints, kernel, lowest_bit
 
 LEAST_VARIANCE = 1e-12
-WIDEST_BLOCK = 32
 
 
 @kernel
@@ -24,18 +23,28 @@ def variances_left(
     those before it in its own block. Returns each subset's log determinant. This is Cholesky's
     factorization, in which a subset reuses the rows that it shares with the one before.
     """
-    factor, own = np.empty((starts[size] + 1, starts[-1])), np.empty((WIDEST_BLOCK, WIDEST_BLOCK))
-    depths, logs = np.zeros(size + 1, np.int64), np.zeros(size + 1)
-    log_determinants, previous = np.empty(len(subsets)), ~subsets[0]
+    widest = 0
+    for block in range(size, len(starts) - 1):
+        widest = max(widest, starts[block + 1] - starts[block])
+    factor = np.empty((starts[size] + 1, starts[-1]))
+    own = np.empty((widest, widest))  # the factor within one later block
+    depths = np.zeros(size + 1, np.int64)  # the factor's rows, before each block
+    logs = np.zeros(size + 1)  # and their log determinant
+    log_determinants = np.empty(len(subsets))
+    previous = ~subsets[0]
     for s in range(len(subsets)):
         mask = subsets[s]
-        for block in range(lowest_bit(mask ^ previous | 1 << size), size):
+        first_change = lowest_bit((mask ^ previous) | (1 << size))
+        for block in range(first_change, size):
             depth, log = depths[block], logs[block]
-            for feature in range(starts[block], starts[block + 1] if mask >> block & 1 else 0):
-                log += math.log(add_row(correlations, factor, depth, feature))
-                depth += 1
+            if mask >> block & 1:
+                for feature in range(starts[block], starts[block + 1]):
+                    log += math.log(add_row(correlations, factor, depth, feature))
+                    depth += 1
             depths[block + 1], logs[block + 1] = depth, log
-        previous, log_determinants[s], depth = mask, logs[size], depths[size]
+        previous = mask
+        log_determinants[s] = logs[size]
+        depth = depths[size]
         for block in range(size, len(starts) - 1):
             start = starts[block]
             for i in range(starts[block + 1] - start):

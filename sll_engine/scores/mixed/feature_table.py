@@ -3,31 +3,35 @@
 from __future__ import annotations
 
 import math
-import zlib
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
 from sll_engine.progress import Progress
-from sll_engine.regression.encoding import Floats
+from sll_engine.regression.encoding import places_of
+from sll_engine.regression.linear import Floats
+from sll_engine.regression.thinning import thinned, weights_of
 from sll_engine.runtime.kernels import Ints
 from sll_engine.scores.mixed.features import Block
+from sll_engine.tables.dataset import Dataset
 
 CHUNK_CELLS = 1 << 19
-SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
+LEAST_CHUNK_ROWS = 2048
 
 
 @dataclass(frozen=True, eq=False)
 class FeatureTable:
-    """Column v has the first `widths[v]` features of its block."""
+    """Column v of `data` has the first `widths[v]` features of its block."""
 
-    names: Sequence[str]
+    data: Dataset
     blocks: Sequence[Block]
     widths: Ints
-    weights: Floats
+
+    @cached_property
+    def weights(self) -> Floats:
+        return weights_of(self.data)
 
     @cached_property
     def starts(self) -> Ints:
@@ -52,7 +56,7 @@ class FeatureTable:
 
     def chunks(self, progress: Progress) -> Iterator[tuple[Floats, slice]]:
         """[feature, row], and which rows those are."""
-        step = max(2048, CHUNK_CELLS // max(int(self.starts[-1]), 1))
+        step = max(LEAST_CHUNK_ROWS, CHUNK_CELLS // max(int(self.starts[-1]), 1))
         for first in range(0, len(self.weights), step):
             progress.check()
             rows = slice(first, first + step)
@@ -61,32 +65,24 @@ class FeatureTable:
                 block.fill(rows, features[span])
             yield features, rows
 
-    def thinned(self, most_rows: int) -> FeatureTable:
-        """Itself, or of a longer table an even draw that depends on the rows' content alone."""
-        if self.rows <= most_rows:
+    def thinned(self, most_rows: int, outcome: int | None = None) -> FeatureTable:
+        """The same features, on the rows that `thinning.thinned` keeps."""
+        data = thinned(self.data, most_rows, outcome)
+        if data is self.data:
             return self
-        order = self._order_by_content
-        ticks = (np.arange(most_rows) + 0.5) * self.rows / most_rows
-        drawn = order[np.searchsorted(self.weights[order].cumsum(), ticks)]
-        rows, counts = np.unique(drawn, return_counts=True)
-        blocks = [replace(block, places=block.places[rows]) for block in self.blocks]
-        return replace(self, blocks=blocks, weights=counts.astype(float))
-
-    @cached_property
-    def _order_by_content(self) -> NDArray[np.intp]:
-        keys = np.zeros(len(self.weights), np.uint64)
-        for name, block in zip(self.names, self.blocks):
-            keys += block.places * np.uint64(zlib.crc32(ascii(name).encode()) ** 2 | 1)
-        return ((keys ^ keys >> np.uint64(31)) * SCRAMBLE).argsort()
+        blocks = [replace(b, places=places_of(data, v)[0]) for v, b in enumerate(self.blocks)]
+        return FeatureTable(data, blocks, self.widths)
 
 
 def bic_penalty(rows: float) -> float:
+    """For one parameter, in nats."""
     return math.log(max(rows, 3)) / 2
 
 
 def sums_by_block(values: Floats, starts: Ints) -> Floats:
     """Along the last axis. A block may be empty."""
-    widths, sums = np.diff(starts), np.zeros((*values.shape[:-1], len(starts) - 1))
+    is_filled = np.diff(starts) > 0
+    sums = np.zeros((*values.shape[:-1], len(starts) - 1))
     if values.shape[-1]:
-        sums[..., widths > 0] = np.add.reduceat(values, starts[:-1][widths > 0], axis=-1)
+        sums[..., is_filled] = np.add.reduceat(values, starts[:-1][is_filled], axis=-1)
     return sums

@@ -1,46 +1,49 @@
-"""Each column as a few numbers a row: its plain features, and then those that bend it.
+"""Each column as a few numbers a row: its linear features, and then those of a curve.
 
-An amount's plain feature is its value, or its normal score where it is skewed or has outliers. A
-category's are the indicators of its states. All depend on the values and their weights alone.
+An ordered column's linear feature is its value on the encoding's scale. A category's are the
+indicators of its states, or if those are many, a few shrunk scorings of them.
 """
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-from sll_engine.regression.encoding import Floats
-from sll_engine.tables.dataset import MISSING, Dataset, Scale
+from sll_engine.regression.bases import fill_powers, rank_polynomials
+from sll_engine.regression.encoding import MOST_FIXED_STATES, Encodings, places_of
+from sll_engine.regression.linear import Floats
+from sll_engine.scores.mixed.many_states import shrunk_scorings
 
 Rows = slice | NDArray[np.intp]
 
-# A column keeps its own values within these bounds, or within three standard errors of normal.
-MOST_SKEW, MOST_KURTOSIS = 0.5, 1.0
-MOST_STATES = 32  # the rarest of any more are pooled
-MOST_CODES = 21
+SHRUNK_WIDTH = MOST_FIXED_STATES - 1  # so that one more state never costs less
+MOST_DEGREE = 6
+DEGREE_EXPONENT = 0.185
+MOST_FREE_LEVELS = 21  # a guessed order with no more may get any shape of curve
 
 
 @dataclass(frozen=True, eq=False)
 class Block:
-    """One column. `table[:, places[row]]` are a row's features; the last place is a blank, all 0.
+    """One column. `table[:, places[row]]` are a row's features; the last place is missing, all 0.
 
-    A long column has only its plain feature in `table`, and `bends` more that are made from it.
+    A column of many values has only its linear feature in `table`, and `n_powers` are made from it.
+    `is_category` says that the features are indicators. `is_shrunk` says that each has a variance
+    under 1, and is to be taken as a feature of variance 1 with noise in it.
     """
 
     table: Floats
     places: NDArray[np.unsignedinteger]
     linear_width: int
-    bends: int
-    is_category: bool
-    may_be_codes: bool
     has_missing: bool
+    n_powers: int = 0
+    is_category: bool = False
+    is_shrunk: bool = False
 
     @property
     def width(self) -> int:
-        return len(self.table) + self.bends
+        return len(self.table) + self.n_powers
 
     def known(self, rows: Rows) -> NDArray[np.bool_]:
         return self.places[rows] != self.table.shape[1] - 1
@@ -50,71 +53,29 @@ class Block:
         stored = self.table[: len(out)]
         stored.take(self.places[rows], axis=1, out=out[: len(stored)], mode="clip")
         if len(out) > len(stored):
-            # Powers of a bounded copy, so that no far row can decide a curve.
-            bounded = out[0] / np.sqrt(out[0] * out[0] + 6)
-            np.multiply(bounded, bounded, out=out[1])
-            for k in range(2, len(out)):
-                np.multiply(out[k - 1], bounded, out=out[k])
+            fill_powers(out)
 
 
-def block_of(data: Dataset, column: int, most_degree: int) -> Block:
-    if (scale := data.scale(column)) is None:
-        return _of_category(data.codes[column], data.states[column], data.weights)
-    return _of_scale(scale, data.weights, most_degree)
+def block_of(encodings: Encodings, column: int, degree: int) -> Block:
+    encoding = encodings[column]
+    places, count = places_of(encodings.data, column)
+    has_missing, seen = encoding.has_missing, encoding.n_states
+    if encoding.is_shrunk:
+        table = np.pad(shrunk_scorings(encodings, column, SHRUNK_WIDTH), ((0, 0), (0, 1)))
+        return Block(table, places, SHRUNK_WIDTH, has_missing, is_shrunk=True)
+    if encoding.kind == "nominal":
+        # The commonest state is the baseline.
+        others = np.argsort(-encoding.totals, kind="stable")[1:seen]
+        table = (others[:, None] == np.arange(count + 1)).astype(float)
+        return Block(table, places, len(table), has_missing, is_category=True)
+    linear = np.append(encoding.scores, 0)[None]
+    if encoding.is_guess and seen <= MOST_FREE_LEVELS:
+        curve = np.zeros((seen - 2, count + 1))
+        curve[:, np.flatnonzero(encoding.totals)] = rank_polynomials(seen)
+        return Block(np.vstack([linear, curve]), places, 1, has_missing)
+    return Block(linear, places, 1, has_missing, n_powers=min(degree, seen - 1) - 1)
 
 
 def most_degree(rows: float) -> int:
     """More rows can bear a finer curve: 2 at 100 rows, 3 at 500, 5 at 5,000 and at most 6."""
-    return max(1, min(6, round(rows**0.185)))
-
-
-def _of_category(
-    codes: NDArray[np.uint16], states: tuple[str, ...], weights: Floats | None
-) -> Block:
-    count = len(states) - (states[-1] == MISSING)
-    totals = np.bincount(codes, weights, count + 1)
-    commonest = np.argsort(-totals[:count], kind="stable")[: np.count_nonzero(totals[:count])]
-    # The commonest state is the one that the others are told apart from.
-    features = np.minimum(np.arange(len(commonest) - 1), MOST_STATES - 2)
-    table = np.zeros((len(set(features)), count + 1))
-    table[features, commonest[1:]] = 1
-    return Block(table, codes, len(table), 0, True, False, bool(totals[count]))
-
-
-def _of_scale(scale: Scale, weights: Floats | None, degree: int) -> Block:
-    count = len(scale.levels)
-    totals = np.bincount(scale.places, weights, count + 1).astype(float)
-    has_missing, totals = bool(totals[count]), totals[:count]
-    seen = int(np.count_nonzero(totals))
-    if seen < 2:
-        return Block(np.zeros((0, count + 1)), scale.places, 0, 0, False, False, has_missing)
-    table = np.zeros((1, count + 1))
-    table[0, :count] = _standardized(scale.levels, totals)
-    if scale.may_be_codes and seen <= MOST_CODES:
-        # As many polynomials as it takes to tell every value apart, in case the order is none.
-        table = np.pad(table, ((0, seen - 2), (0, 0)))
-        ranks = np.linspace(-1, 1, seen)
-        table[1:, np.flatnonzero(totals)] = np.polynomial.legendre.legvander(ranks, seen - 1).T[2:]
-        return Block(table, scale.places, 1, 0, False, True, has_missing)
-    return Block(table, scale.places, 1, min(degree, seen - 1) - 1, False, False, has_missing)
-
-
-def _standardized(levels: Floats, totals: Floats) -> Floats:
-    """The levels themselves if they are near enough to normal, and else their normal scores."""
-    rows = float(totals.sum())
-    shares = totals / rows
-    if math.isfinite(span := float(levels[-1]) - float(levels[0])):
-        values = _unit_variance((levels - levels[0]) / span, shares)
-        cubes = shares * values * values * values
-        skew, kurtosis, error = cubes.sum(), cubes @ values - 3, math.sqrt(6 / rows)
-        if abs(skew) < max(MOST_SKEW, 3 * error) and kurtosis < max(MOST_KURTOSIS, 6 * error):
-            return values
-    from scipy.special import ndtri  # slow to import
-
-    middles = np.clip(shares.cumsum() - shares / 2, 1e-12, 1 - 1e-12)
-    return _unit_variance(ndtri(middles), shares)
-
-
-def _unit_variance(values: Floats, shares: Floats) -> Floats:
-    centered = values - shares @ values
-    return centered / max(math.sqrt(shares @ (centered * centered)), 1e-150)
+    return max(1, min(MOST_DEGREE, round(rows**DEGREE_EXPONENT)))

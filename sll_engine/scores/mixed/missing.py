@@ -1,7 +1,7 @@
-"""The covariance of features with blanks, by expectation maximization (Dempster and others, 1977).
+"""The covariance of features with missing values, by EM (Dempster, Laird and Rubin, 1977).
 
-A blank stands for a value that is unknown, and is filled from the rest of its row. That it is
-blank enters nowhere, so columns that the same people skipped are not linked by that.
+The features are taken to be jointly normal, and values to be missing at random. That a value is
+missing enters nowhere, so columns that the same people skipped are not linked by that.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ LEAST_EIGENVALUE = 1e-2  # of the first guess, which need not be a covariance at
 RIDGE = 1e-6
 
 
-def maximized(chunks: Callable[[], Iterable[Chunk]], guess: Floats, rounds: int) -> Floats:
+def em_covariance(chunks: Callable[[], Iterable[Chunk]], guess: Floats, rounds: int) -> Floats:
     """For features of about unit variance and zero mean, from a first guess."""
     values, vectors = np.linalg.eigh(guess)
     covariance = (vectors * np.maximum(values, LEAST_EIGENVALUE)) @ vectors.T
@@ -32,48 +32,61 @@ def maximized(chunks: Callable[[], Iterable[Chunk]], guess: Floats, rounds: int)
         products, sums, total = np.zeros((size, size)), np.zeros(size), 0.0
         for features, known, weights in chunks():
             filled = np.where(known, features - mean, 0.0)
-            fill_blanks(filled, known, weights, filled @ precision, precision, products)
-            sums, total = sums + weights @ filled, total + weights.sum()
+            impute(filled, known, weights, filled @ precision, precision, products)
+            sums += weights @ filled
+            total += weights.sum()
             filled *= np.sqrt(weights)[:, None]
             products += filled.T @ filled
         shift, before = sums / total, covariance
-        mean, covariance = mean + shift, products / total - np.outer(shift, shift)
+        mean = mean + shift
+        covariance = products / total - np.outer(shift, shift)
         if np.abs(covariance - before).max() < SETTLED:
             break
     return covariance
 
 
 @kernel
-def fill_blanks(
+def impute(
     rows: Floats,
     known: NDArray[np.bool_],
     weights: Floats,
-    pulls: Floats,
+    gradients: Floats,
     precision: Floats,
-    doubt: Floats,
+    products: Floats,
 ) -> None:
-    """Put each blank's expected value in `rows`, and add the covariance that is left to `doubt`."""
+    """The E step: conditional means go into `rows`, and conditional covariances to `products`."""
     size = len(precision)
-    blank, swept, line = np.empty(size, np.uint32), np.empty((size, size)), np.empty(size)
+    missing = np.empty(size, np.uint32)
+    swept = np.empty((size, size))  # the precision of a row's missing features, then its inverse
+    line = np.empty(size)
     for row in range(len(rows)):
         count = 0
         for feature in range(size):
-            blank[count] = feature
-            count += not known[row, feature]
+            missing[count] = feature
+            if not known[row, feature]:
+                count += 1
         for i in range(count):
             for j in range(count):
-                swept[i, j] = precision[blank[i], blank[j]]
-        for pivot in range(count):  # Gauss and Jordan's inversion, in place
-            inverse, swept[pivot, pivot] = 1 / swept[pivot, pivot], 1.0
-            for j in range(count):
-                line[j] = swept[pivot, j] * inverse
-            for i in range(count):
-                factor, swept[i, pivot] = swept[i, pivot], 0.0
-                for j in range(count):
-                    swept[i, j] -= factor * line[j]
-            for j in range(count):
-                swept[pivot, j] = line[j]
+                swept[i, j] = precision[missing[i], missing[j]]
+        invert(swept, count, line)
         for i in range(count):
             for j in range(count):
-                rows[row, blank[i]] -= swept[i, j] * pulls[row, blank[j]]
-                doubt[blank[i], blank[j]] += weights[row] * swept[i, j]
+                rows[row, missing[i]] -= swept[i, j] * gradients[row, missing[j]]
+                products[missing[i], missing[j]] += weights[row] * swept[i, j]
+
+
+@kernel
+def invert(matrix: Floats, size: int, line: Floats) -> None:
+    """Gauss and Jordan's inversion of the leading block, in place. `line` is scratch."""
+    for pivot in range(size):
+        inverse = 1 / matrix[pivot, pivot]
+        matrix[pivot, pivot] = 1.0
+        for j in range(size):
+            line[j] = matrix[pivot, j] * inverse
+        for i in range(size):
+            factor = matrix[i, pivot]
+            matrix[i, pivot] = 0.0
+            for j in range(size):
+                matrix[i, j] -= factor * line[j]
+        for j in range(size):
+            matrix[pivot, j] = line[j]

@@ -30,28 +30,27 @@ MOST_CELLS_AT_ONCE = 1 << 22
 class MixedScore(Score):
     def __init__(self, correlations: Correlations) -> None:
         self.correlations = correlations
+        self._widths = (
+            correlations.widths if correlations.has_matrix else correlations.linear_widths
+        )
         units = 2.0 ** (44 - math.ceil(math.log2(max(correlations.rows, 4096))))
         super().__init__(np.ones(len(correlations.widths), np.int64), 1 << 10, units)
 
     def subset_scores(
         self, base: Ints, subsets: Ints, candidates: Ints, threads: int, progress: Progress
     ) -> Ints:
-        step, parts = max(1, MOST_CELLS_AT_ONCE // len(subsets) // 4), []
+        step = max(1, MOST_CELLS_AT_ONCE // len(subsets) // 4)
+        groups, parts = np.arange(len(base) + 1), []
         for first in range(0, max(len(candidates), 1), step):
             progress.check()
-            parts.append(
-                self._scores(
-                    base, np.arange(len(base) + 1), subsets, candidates[first : first + step]
-                )
-            )
+            parts.append(self._scores(base, groups, subsets, candidates[first : first + step]))
         return np.concatenate(parts, axis=1)
 
     def _score_extensions(self, base: list[int], additions: list[int]) -> list[int]:
         # As one block, since a base may have more columns than a mask has bits.
         columns, added = np.array(base, np.int64), np.array(additions, np.int64)
-        return list(
-            self._scores(columns, np.array([0, len(base)]), np.ones(1, np.int64), added)[0].tolist()
-        )
+        [scores] = self._scores(columns, np.array([0, len(base)]), np.ones(1, np.int64), added)
+        return list(scores.tolist())
 
     def addition_gains(
         self, child: int, parents: frozenset[int], additions: Sequence[int]
@@ -65,10 +64,8 @@ class MixedScore(Score):
 
     def arc_cost(self, u: int, v: int) -> tuple[float, float]:
         """The parameters that an arc between two columns takes, and their penalty in nats."""
-        table = self.correlations
-        widths = table.widths if table.has_matrix else table.linear_widths
-        parameters = float(widths[u] * widths[v])
-        return parameters, parameters * table.penalty * table.inflation(u, np.array([v])).item()
+        parameters = float(self._widths[u] * self._widths[v])
+        return parameters, parameters * self._penalties(u, np.array([v])).item()
 
     def _empty_set_score(self) -> int:
         return 0
@@ -78,27 +75,34 @@ class MixedScore(Score):
         """Bit j of a subset stands for the base's columns from `groups[j]` up to the next."""
         table, size = self.correlations, len(base)
         columns = np.concatenate([base, candidates])
-        widths = (table.widths if table.has_matrix else table.linear_widths)[columns]
+        widths = self._widths[columns]
         features, starts = table.features(columns, widths)
-        logs, own = log_variances_left(
+        logs, log_determinants = log_variances_left(
             table.between(features[: starts[size]], features),
             np.concatenate([starts[groups[:-1]], starts[size:]]),
             len(groups) - 1,
             subsets,
         )
-        fits = -table.rows / 2 * (own[:, None] + sums_by_block(logs, starts[size:] - starts[size]))
-        holds = (
-            subsets[:, None] >> np.arange(len(groups) - 1).repeat(np.diff(groups)) & 1
-        ) * widths[:size]
-        pairs = np.array([table.inflation(v, columns) for v in base]).reshape(size, len(columns))
-        within = ((holds @ np.triu(pairs[:, :size], 1)) * holds).sum(axis=1)
-        charges = table.penalty * (within[:, None] + holds @ pairs[:, size:] * widths[size:])
-        units = np.rint(np.maximum((fits - charges) * self.units_per_nat, UNSCORABLE / 64))
+        added_logs = sums_by_block(logs, starts[size:] - starts[size])
+        fits = -table.rows / 2 * (log_determinants[:, None] + added_logs)
+
+        bits = np.arange(len(groups) - 1).repeat(np.diff(groups))
+        held = np.where(
+            subsets[:, None] >> bits & 1, widths[:size], 0
+        )  # [subset, column]: features
+        each = np.array([self._penalties(v, columns) for v in base]).reshape(size, len(columns))
+        within_base = ((held @ np.triu(each[:, :size], 1)) * held).sum(axis=1)
+        penalties = within_base[:, None] + held @ each[:, size:] * widths[size:]
+
+        units = np.rint(np.maximum((fits - penalties) * self.units_per_nat, UNSCORABLE / 64))
         # With a feature for every other row, chance alone fits too well.
-        is_too_large = 2 * (holds.sum(axis=1)[:, None] + widths[size:]) > table.rows + 2
-        return np.where(
-            is_too_large & holds.any(axis=1)[:, None], UNSCORABLE, units.astype(np.int64)
-        )
+        is_too_large = 2 * (held.sum(axis=1)[:, None] + widths[size:]) > table.rows + 2
+        is_too_large &= held.sum(axis=1, keepdims=True) > 0
+        return np.where(is_too_large, UNSCORABLE, units.astype(np.int64))
+
+    def _penalties(self, v: int, others: Ints) -> Floats:
+        """Of one parameter between v and each of the others."""
+        return self.correlations.penalties(v, others) * self.correlations.inflation(v, others)
 
 
 def log_variances_left(

@@ -209,13 +209,21 @@ class VariableBuilder:
         if is_continuous and len(self.numbers) and not self.parsed.ambiguity:
             is_own = self.parsed.numbers is self.cells.values  # then the codes are the places
             places = self.cells.codes if is_own else self.cells.per_row(self.positions)
-            return Scale("amount", self.numbers, places) if len(self.numbers) > 2 else None, {}
+            scale = Scale("amount", self.numbers, places, self._may_be_numbered_states())
+            return scale if len(self.numbers) > 2 else None, {}
         ranking = self._ranking([states[k] for k in seen if states[k] != MISSING])
         if ranking is None or (count := len(ranking.levels)) < 3:
             return None, {}
         ranks = np.array([ranking.ranks.get(s, count) for s in states], np.min_scalar_type(count))
         places = self.cells.per_row(ranks.take(lookup))
         return Scale("ordered", ranking.levels, places, ranking.may_be_codes), ranking.ranks
+
+    def _may_be_numbered_states(self) -> bool:
+        """Whole numbers that run from 0 or 1 with hardly a gap, as 25 numbered crops do."""
+        if self.wanted or self.own.binned or not self.is_whole or _MEASURE_NAME.search(self.name):
+            return False
+        first, last = self.numbers[0], self.numbers[-1]
+        return bool(0 <= first <= 1 and last <= min(LARGEST_CODE, 1.1 * len(self.numbers)))
 
     def _ranking(self, states: list[str]) -> Ranking | None:
         # pandas' categories are unordered unless someone takes care, so their words still count.
