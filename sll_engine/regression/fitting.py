@@ -150,6 +150,9 @@ def without_evidence(
     ends = np.cumsum([len(each) for each in sets.values()])
     spans = {key: slice(end - len(sets[key]), end) for key, end in zip(sets, ends)}
 
+    # K classes have K - 1 free outputs, and their own blocks hold that share of the information.
+    free_share = max(len(means) - 1, 1) / len(means)
+
     def factor_of(span: slice) -> Floats:
         return whitener(covariances[:, span, span])
 
@@ -158,7 +161,8 @@ def without_evidence(
         factor = factor_of(span)
         wald = ((factor @ means[:, span]) ** 2).sum()
         log_determinants = -2 * np.log(factor.diagonal(axis1=1, axis2=2)).sum()
-        return float(wald + log_determinants - len(factor) * log_variances[span].sum()) / 2
+        occam = log_determinants - len(factor) * log_variances[span].sum()
+        return float(wald / free_share + occam * free_share) / 2
 
     dropped = set()
     for key in sorted(sets, key=evidence):

@@ -255,7 +255,7 @@ class AdditiveModel:
         main_effects = {term.names for term in self.terms if term.is_main}
         for group, ((names, part), span) in enumerate(self._blocks.items(), 1):
             groups[span] = group
-            is_main[span] = names in main_effects and part == "main"
+            is_main[span] = names in main_effects and part in ("main", "missing")
             if names not in main_effects:
                 variances[span] = MINOR_VARIANCE
         variances[is_main] = fitting.LEAST_LOGISTIC_VARIANCE / self.sample.y.shape[1]
