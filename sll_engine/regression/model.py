@@ -22,6 +22,8 @@ from sll_engine.regression.sample import TargetSample
 SEARCH_ROUNDS = 3
 NATS_PER_PRODUCT = 2  # that a round must gain, since picking the best of many flatters them
 LEAST_CURVE_EVIDENCE = 2.0  # a log Bayes factor; a column with less enters as a straight line
+LEAST_SCALE_EVIDENCE = 2.0  # nats, by which normal scores must predict a target's values better
+MOST_IMPOSSIBLE_SHARE = 0.01  # of the rows, with a negative mean for a target that never is
 MINOR_VARIANCE = fitting.FIRST_VARIANCE / 10  # to start from, where most come to little
 
 
@@ -164,6 +166,31 @@ class AdditiveModel:
         if not self.sample.is_continuous:
             return self.predictions
         return self.retransformation.means(self.predictions)
+
+    @cached_property
+    def for_means(self) -> AdditiveModel:
+        """The model to read means from: this one, unless the target is additive in its own units.
+
+        A sum of effects can be skewed too, and on normal scores its effects would be bent. So the
+        target's own values are modeled where that fits them as well, and its means are possible.
+        """
+        if not self.sample.is_transformed:
+            return self
+        values, rows = self.sample.target.values, self.weights.sum()
+        terms = [Term(term.names, term.reduced) for term in self.terms if len(term.names) == 1]
+        plain = AdditiveModel(self.sample.untransformed, terms, self.weights, Progress())
+        negative_share = self.weights @ (plain.means[:, 0] < 0) / rows
+        if values.min() >= 0 and negative_share > MOST_IMPOSSIBLE_SHARE:
+            return self
+        plain = plain._straightened()._with_interactions()
+
+        def log_error(model: AdditiveModel) -> float:
+            """Generalized cross-validation in the target's units, in nats."""
+            squares = self.weights @ (values - model.means[:, 0]) ** 2 + np.finfo(float).tiny
+            residual_df = max(rows - model.fit.effective_df, 0.5)
+            return float(rows / 2 * (np.log(squares) - 2 * np.log(residual_df)))
+
+        return plain if log_error(plain) <= log_error(self) + LEAST_SCALE_EVIDENCE else self
 
     @cached_property
     def covariance(self) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Collection
 from dataclasses import replace
 from functools import cached_property
@@ -95,6 +96,14 @@ class TargetSample:
     def is_transformed(self) -> bool:
         """Whether `y` holds normal scores, so that shares of variance are shares of theirs."""
         return self.is_continuous and self.target.scores is not None
+
+    @cached_property
+    def untransformed(self) -> TargetSample:
+        """The same rows and bases, with a continuous target in standard units as `y`."""
+        twin = copy.copy(self)
+        twin.target = replace(self.target, scores=None)
+        twin.y = ((self.target.values - self.center) / self.spread)[:, None]
+        return twin
 
     def basis(self, name: str) -> Basis:
         if name not in self._bases:

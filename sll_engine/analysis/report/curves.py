@@ -52,6 +52,7 @@ class Curve:
 
 def curve_of(model: AdditiveModel, name: str, fixed: Mapping[str, float] | None = None) -> Curve:
     """`fixed` gives other columns one value in every row."""
+    model = model.for_means
     sample, column = model.sample, model.sample.basis(name).column
     margins = _Margins(model, name, fixed or {})
     at = _points(model, name, margins)
@@ -88,7 +89,7 @@ def contrasts_of(
     model: AdditiveModel, name: str, start: float, ends: Sequence[float]
 ) -> tuple[Floats, Floats]:
     """[end, series]: the curve at each end less the curve at `start`, and the standard errors."""
-    margins = _Margins(model, name, {})
+    margins = _Margins(model.for_means, name, {})
     means, gradients, _ = margins.at(np.array([start, *ends]))
     differences = means[1:] - means[0]
     return differences, margins.errors(gradients[1:] - gradients[0], differences)
@@ -96,6 +97,7 @@ def contrasts_of(
 
 def partner_of(model: AdditiveModel, name: str) -> str | None:
     """The column with which this one interacts most."""
+    model = model.for_means
     pairs = [term for term in model.terms if name in term.names and len(term.names) == 2]
     if not pairs:
         return None

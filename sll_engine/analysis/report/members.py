@@ -257,7 +257,9 @@ class Weighing:
         link = self._links[name] = self._link(name, model, without, twins, progress)
         surrogates = surrogates_of(name, model, without, self._screen)
         kept = {other: share for other, share in surrogates if other not in self.model.names}
-        partners = {v for term in model.terms if name in term.names for v in term.names} - {name}
+        partners = {
+            v for term in model.for_means.terms if name in term.names for v in term.names
+        } - {name}
         with_twins = model
         if twins:
             with_twins = self.model.keeping([*model.names, *twins])

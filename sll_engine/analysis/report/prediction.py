@@ -211,9 +211,12 @@ def _test_fold(job: _FoldJob, fold: int, progress: Progress) -> tuple[frozenset[
     guesses = []
     for sample, screen in job.samples:
         train = np.delete(sample.parts, fold, axis=0).sum(axis=0)
-        blanket, others = AdditiveModel.on(sample, members, progress, train), sample.others
+        blanket, others = (
+            AdditiveModel.on(sample, members, progress, train).for_means,
+            sample.others,
+        )
         if screen:
-            left, half = sample.y - blanket.predictions, MOST_OTHER_COLUMNS // 2
+            left, half = blanket.sample.y - blanket.predictions, MOST_OTHER_COLUMNS // 2
             others = screen.closest(left, train, half)
             others += screen.closest(sample.y, train, MOST_OTHER_COLUMNS + len(members))
         others = [name for name in dict.fromkeys(others) if name not in members]

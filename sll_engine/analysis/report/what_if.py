@@ -41,7 +41,8 @@ class Forecast:
 
 class WhatIf:
     def __init__(self, model: AdditiveModel) -> None:
-        self._model, self._sample = model, model.sample
+        self._model = model.for_means
+        self._sample = self._model.sample
         self.columns = {name: model.sample.basis(name).column for name in model.names}
 
     @cached_property
