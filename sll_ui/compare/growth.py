@@ -79,16 +79,22 @@ def try_every_size(space: Workspace, sides: Sequence[Side]) -> Sequence[Trial]:
 
 
 def charts(
-    trials: Sequence[Trial], sides: Sequence[Side], total: int, truth: nx.DiGraph | None
+    trials: Sequence[Trial],
+    sides: Sequence[Side],
+    total: int,
+    truth: nx.DiGraph | None,
+    as_dags: bool,
 ) -> list[dict[str, Any]]:
     """The differences at each size or, given `truth`, each side's errors."""
     if not trials:
         return []
-    counts = {"Differences": [trial.differences for trial in trials]}
+    drawn = (lambda dag: dag) if as_dags else cpdag
+    graphs = [[n.dag if as_dags else n.cpdag for n in trial.networks] for trial in trials]
+    counts = {"Differences": [shd(*pair) for pair in graphs]}
     if truth is not None:
         counts = {
             f"Errors of {side.title}": [
-                shd(cpdag(trial.networks[k].dag), cpdag(truth)) for trial in trials
+                shd(drawn(trial.networks[k].dag), drawn(truth)) for trial in trials
             ]
             for k, side in enumerate(sides)
         }

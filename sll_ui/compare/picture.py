@@ -119,7 +119,7 @@ def _panel(comparison: ComparisonScenes, trials: Sequence[Trial]) -> dict[str, A
         "hasWalked": comparison.view.nearby and bool(comparison.view.walked),
         "rows": comparison.sides[0].rows,
         "canStep": can_step_through(comparison),
-        "growth": charts(trials, comparison.sides, row_count(data), truth),
+        "growth": charts(trials, comparison.sides, row_count(data), truth, comparison.view.as_dags),
     }
 
 

@@ -33,9 +33,9 @@ def ask_for_call(names: Sequence[str]) -> None:
 
 def restore_targets(space: Workspace) -> None:
     """Takes back the target that was lent to Step through, unless the user has chosen since."""
-    own, lent = space.view.pop("compare.lent", (None, None))
-    if lent == list(space.targets):
-        space.change(targets=tuple(own))
+    own, lent = st.session_state.pop("compare lent", (None, None))
+    if lent == space.targets:
+        space.change(targets=own)
 
 
 def open_asked_call(space: Workspace) -> None:
@@ -54,7 +54,7 @@ def open_asked_call(space: Workspace) -> None:
         # The first target's calls are numbered as in a trace of its own.
         own, lent = space.targets, tuple(dict.fromkeys([target, *space.targets]))
         space.change(targets=lent)
-        space.view["compare.lent"] = [list(own), list(lent)]
+        st.session_state["compare lent"] = (own, lent)
         space.view.update({"step.call": number, "step.about": other, "step.order": []})
         go_to("step")
         st.rerun()

@@ -107,7 +107,7 @@ function growthCharts(charts, rowsInUse) {
   const tallest = 2.6 / charts.length;
   const short = new Intl.NumberFormat("en-US", {
     notation: "compact",
-    maximumSignificantDigits: 2,
+    maximumFractionDigits: 1,
   });
   return charts.flatMap(({ title, bars }, k) => {
     const columns = bars.map(({ rows, count, isSimulated }) =>

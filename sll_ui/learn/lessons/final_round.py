@@ -22,7 +22,7 @@ CALLS: list[tuple[Relation, list[int] | None, str]] = [
     ("masked spouse", [0], "spouses"),
     ("masked spouse", [1], "spouses"),
 ]
-_RULES = "Eight of the ten pass. A question counts only if all of its parts are right."
+_RULES = "Eight right is a pass. A question counts only if all of its parts are right."
 
 
 def pages() -> list[Page]:
