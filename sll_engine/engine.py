@@ -261,7 +261,7 @@ class Engine:
         # A Progress of its own for each request, so that one Ctrl-C does not stop all later ones.
         progress = self.progress or Progress()
         progress.start(STAGE)
-        return replace(self.search, progress=progress)
+        return replace(self.search, progress=progress, is_watched=self.progress is not None)
 
     def position(self, name: str) -> int:
         position = self._positions.get(str(name))

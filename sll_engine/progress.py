@@ -36,6 +36,7 @@ class Progress:
         done: The units of this stage that are finished.
         total: Its units in all. This can grow, since SLL finds out how large a target's
             surroundings are as it goes.
+        will_be_long: Whether the work foresees a long wait, so that `status` is worth showing now.
 
     >>> from sll_engine import SLL, read_table, sample_path
     >>> progress = Progress()
@@ -48,6 +49,7 @@ class Progress:
         self.stage = ""
         self.done = 0
         self.total = 0
+        self.will_be_long = False
         # An array, so that a compiled kernel can watch it too.
         self.stop_flag = np.zeros(1, np.uint8)
         self._on_change = on_change
@@ -79,6 +81,7 @@ class Progress:
         """For the work: begin a `stage` of `total` units."""
         with self._lock:
             self.stage, self.done, self.total = stage, 0, total
+            self.will_be_long = False
             self._describe = Status
         self._changed()
 

@@ -76,7 +76,11 @@ class Tester:
 
 @kernel
 def log_chi_squared_tail(statistic: float, freedom: int) -> float:
-    """log P(X > statistic), by the incomplete gamma function's series or continued fraction."""
+    """log P(X > statistic), by the incomplete gamma function's series or continued fraction.
+
+    SciPy's `chi2.logsf` underflows to -inf from a statistic of about 1,500, and HITON must still
+    rank such strong links.
+    """
     a, x = freedom / 2, statistic / 2
     if freedom <= 0 or x <= 0:
         return 0.0

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 from collections import deque
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, field, replace
 from itertools import compress, pairwise
+from typing import TypeVar
 
 from sll_engine.errors import InputError
 from sll_engine.local import (
@@ -19,7 +21,8 @@ from sll_engine.local import (
 )
 from sll_engine.progress import Progress
 from sll_engine.runs.records import Check, Request, Run
-from sll_engine.runs.watching import UnderWay, Watch
+from sll_engine.runs.watching import HUB_SIZE, UnderWay, Watch
+from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.runtime.cluster import Workers
 from sll_engine.runtime.threads import map_on_threads
 from sll_engine.search.optimal_network import Problem, Solver
@@ -28,6 +31,8 @@ from sll_engine.tables.dataset import Dataset
 
 MOST_TRACED_CALLS = 500_000
 RUNS_PER_CLUSTER_TASK = 8
+
+Result = TypeVar("Result")
 
 
 @dataclass
@@ -50,6 +55,7 @@ class LocalSearch:
     # With these, `progress` can say what is found so far and what is slow.
     data: Dataset | None = None
     score_name: str = ""
+    is_watched: bool = True  # if not, a long wait is announced in the log
     watch: Watch | None = None
 
     @property
@@ -70,7 +76,9 @@ class LocalSearch:
         wanted = sorted(targets)
         if self.watch is None and self.data is not None:  # every request begins here
             limit = self.problem.constraints.max_parents
-            self.watch = Watch(self.data, self.score_name, limit, self.tracing, wanted, self.runs)
+            self.watch = Watch(
+                self.data, self.score_name, limit, self.tracing, wanted, self.runs, self.is_watched
+            )
             self.progress.describe_by(self.watch.status)
         missing = [t for t in wanted if (1, t) not in self.runs]
         self._expect_calls(len(missing) * (self.size - 1))
@@ -116,7 +124,7 @@ class LocalSearch:
         }
         targets = [t for t in near if near[t] & unchecked]
         while targets := [t for t in targets if (3, t) not in self.runs]:
-            in_doubt = map_on_threads(attempt, targets, self.threads, self.progress)
+            in_doubt = self._on_threads(attempt, targets)
             self.potential_neighbors(frozenset().union(*in_doubt))
 
     def _two_steps(self, targets: Iterable[int]) -> dict[int, Nodes]:
@@ -128,7 +136,12 @@ class LocalSearch:
         if self.cluster is not None and not self.tracing:
             self._on_cluster(self.cluster, algorithm, targets)
         elif targets:
-            map_on_threads(lambda t: self.run(algorithm, t), targets, self.threads, self.progress)
+            self._on_threads(lambda t: self.run(algorithm, t), targets)
+
+    def _on_threads(self, task: Callable[[int], Result], targets: list[int]) -> list[Result]:
+        # The mixed score would otherwise set and lift the limit for every call.
+        with one_blas_thread() if self.score_name == "mixed" else nullcontext():
+            return map_on_threads(task, targets, self.threads, self.progress)
 
     def _on_cluster(self, cluster: Workers, algorithm: Algorithm, targets: list[int]) -> None:
         tasks = []
@@ -208,6 +221,8 @@ class _Context:
 
     def record_call(self, network: Solution, after: Nodes) -> None:
         self._state.so_far = after
+        if len(after) >= HUB_SIZE and (watch := self._search.watch) is not None:
+            watch.warn_of_hub(self._state, self._search.progress)
         if not network.exact:
             self._record.exact = False
         if self._search.tracing:

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import logging
 from collections.abc import Iterable, Mapping, Sequence, Sized
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from sll_engine.methods import RECOMMENDED_METHOD, RECOMMENDED_SCORE
-from sll_engine.progress import Status
+from sll_engine.progress import Progress, Status
 from sll_engine.runs.records import Run
 from sll_engine.tables.dataset import Dataset
 from sll_engine.wording import listed
@@ -17,6 +18,12 @@ LARGE_SET = 10  # a call on fewer variables is quick
 MOST_NAMED = 8
 RARELY_DIFFERS = 0.9  # the share of a variable's usual state, from which BDeu links it by chance
 FEW_PARENTS = 2
+# Under the mixed score a call on a set this large takes tens of milliseconds. With this many calls
+# left, and as many for each member of the set, the wait runs to minutes.
+HUB_SIZE = 15
+MANY_CANDIDATES = 100
+
+_log = logging.getLogger(__name__)
 
 
 @dataclass(slots=True)
@@ -42,7 +49,21 @@ class Watch:
     tracing: bool
     targets: Sequence[int]
     runs: Mapping[tuple[int, int], Run]
+    is_watched: bool
     under_way: dict[int, UnderWay] = field(default_factory=dict)
+
+    def warn_of_hub(self, state: UnderWay, progress: Progress) -> None:
+        """Once for the request, where a run has reached HUB_SIZE with many candidates to go."""
+        is_slow = self.score_name == "mixed" and len(state.upcoming) >= MANY_CANDIDATES
+        if not is_slow or progress.will_be_long:
+            return
+        progress.will_be_long = True
+        if not self.is_watched:
+            _log.warning(
+                "%s This can take very long. The recommended learner, method=%r, is far quicker.",
+                self.status().slow,
+                RECOMMENDED_METHOD,
+            )
 
     def status(self) -> Status:
         runs = dict(self.runs)

@@ -7,6 +7,7 @@ docstring is its help. All are imported for every command, so they load pandas a
 from __future__ import annotations
 
 import argparse
+import gc
 import os
 import signal
 import sys
@@ -31,6 +32,8 @@ COMMANDS = (
 )
 BAD_INPUT = 2
 CLOSED_PIPE = 141  # as a shell reports SIGPIPE
+# At Python's usual 700, a tenth of a short command goes to searching new modules for garbage.
+OBJECTS_BETWEEN_COLLECTIONS = 100_000
 
 
 def run() -> NoReturn:
@@ -42,6 +45,8 @@ def run() -> NoReturn:
     from sll_ui.cli.console import tolerate_any_encoding
 
     claim_process()
+    if sys.argv[1:2] != ["app"]:  # a server must give memory back promptly
+        gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     tolerate_any_encoding()
     try:
         status = main(sys.argv[1:])
@@ -51,6 +56,7 @@ def run() -> NoReturn:
         for descriptor in (1, 2):
             os.dup2(os.open(os.devnull, os.O_WRONLY), descriptor)
         status = CLOSED_PIPE
+    gc.freeze()  # or Python searches every object for cycles, several times, as it exits
     sys.exit(status)
 
 

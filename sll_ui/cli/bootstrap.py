@@ -5,12 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentParser, Namespace
 from collections.abc import Sequence
 
-from sll_engine.analysis import (
-    EdgeShare,
-    MemberShare,
-    bootstrap_blankets,
-    bootstrap_network,
-)
+from sll_engine import analysis
 from sll_engine.formats import Export, csv_export, json_export
 from sll_engine.methods import BLANKET_METHODS
 from sll_ui.cli.console import show_json, show_table
@@ -48,15 +43,15 @@ def run(arguments: Namespace) -> None:
         "repeats": arguments.repeats,
         "seed": arguments.seed,
     }
-    rows: Sequence[MemberShare | EdgeShare]
+    rows: Sequence[analysis.MemberShare | analysis.EdgeShare]
     header: Sequence[str]
     with learner_from(arguments, data) as learner:
         if arguments.target:
-            kind, header = "members", MemberShare._fields
-            rows = bootstrap_blankets(learner, arguments.target, **options).members
+            kind, header = "members", analysis.MemberShare._fields
+            rows = analysis.bootstrap_blankets(learner, arguments.target, **options).members
         else:
-            kind, header = "edges", EdgeShare._fields
-            rows = bootstrap_network(learner, **options).edges
+            kind, header = "edges", analysis.EdgeShare._fields
+            rows = analysis.bootstrap_network(learner, **options).edges
     fields = {"repeats": arguments.repeats, kind: [row._asdict() for row in rows]}
 
     def export(format: str) -> Export:

@@ -88,6 +88,7 @@ class _Watcher:
         self._progress = progress
         self._live = sys.stderr is not None and sys.stderr.isatty()
         self._said: set[str] = set()
+        self._has_advised = False
 
     def run(self, ended: threading.Event) -> None:
         from sll_engine.warmup import STAGE, is_compiling, runs_uncompiled
@@ -100,7 +101,7 @@ class _Watcher:
                 if is_compiling() or (now >= status_due and runs_uncompiled()):
                     self._say_once(f"{STAGE}. The result is kept on disk for later runs.")
                     status_due = max(status_due, now + 1)
-                elif now >= status_due:
+                elif now >= status_due or (self._progress.will_be_long and not self._has_advised):
                     status_due = now + max(LOG_SECONDS, (now - start) / 2)
                     self._show_status()
                 if now >= line_due:
@@ -116,6 +117,7 @@ class _Watcher:
 
     def _show_status(self) -> None:
         found, slow, quicker = self._progress.status()
+        self._has_advised = True
         flags = (
             " ".join(f"--{name.replace('_', '-')} {value}" for name, value in choice.items())
             for choice in quicker

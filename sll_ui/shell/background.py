@@ -117,8 +117,8 @@ def _watch(job: Job, label: str, show_partial: Callable[[Any], None] | None) -> 
     with st.container(horizontal=True, vertical_alignment="center"):
         st.progress(min(done / total, 1.0) if total else 0.0, text)
         st.button("Cancel", key=f"cancel {label}", on_click=progress.cancel)
-    is_long = time.monotonic() - job.started > LONG_SECONDS and not is_first_run
-    found, slow, quicker = progress.status() if is_long else ("", "", ())
+    is_long = progress.will_be_long or time.monotonic() - job.started > LONG_SECONDS
+    found, slow, quicker = progress.status() if is_long and not is_first_run else ("", "", ())
     shows_partial = show_partial is not None and job.partial is not None
     # Always there, so that what follows keeps its place and is not drawn afresh.
     with st.container(gap=None):
