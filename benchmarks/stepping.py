@@ -62,6 +62,7 @@ def open_long_trace(page: Page, address: str) -> str:
     go.click()
     page.locator(".player[aria-busy=false]").wait_for()
     first = time.perf_counter() - start
+    page.get_by_label("Every call").check()
     page.evaluate(
         """(count) => {
             for (let k = 0; k < count; k++)
@@ -72,7 +73,9 @@ def open_long_trace(page: Page, address: str) -> str:
     size, whole = whole_trace(page), time.perf_counter() - start
     steps = page.locator(".player").evaluate("({player}) => player.index")
     print(f"{size}: the first step in {first:.1f} s, and all of them in {whole:.1f} s")
-    print(f"{HELD_PRESSES:,} presses before the rest had come moved {steps:,} steps")
+    print(
+        f"{HELD_PRESSES:,} presses before the rest had come led to step {steps:,}, reuses included"
+    )
     return size
 
 
@@ -92,7 +95,7 @@ def main() -> None:
                 viewport={"width": 1366, "height": 768}
             )
             floor = measure(page, "an empty page")
-            page.goto(f"{ADDRESS}/step?sample=alarm&target=HR")
+            page.goto(f"{ADDRESS}/step?sample=alarm&target=HR&every=1")
             measure(page, f"ALARM, {whole_trace(page)}", floor)
             measure(page, f"20 tiles of ALARM, {open_long_trace(page, address)}", floor)
         finally:

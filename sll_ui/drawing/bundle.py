@@ -19,7 +19,7 @@ from sll_ui.drawing.scene import Scene, scene_from
 _SCRIPTS = (
     *("dom", "requests", "roles", "geometry", "routing", "painting", "scene", "saving"),
     *("camera", "graph", "panes", "differences", "comparison"),
-    *("narration", "trace_steps", "seating", "trace_film", "build_film"),
+    *("narration", "trace_steps", "walk", "seating", "trace_film", "build_film"),
     *("data_picture", "true_paths", "evidence", "supply", "quiz"),
     *("page_frame", "player_parts", "player_view", "player"),
     *("worksheet", "lesson_figures", "lesson"),

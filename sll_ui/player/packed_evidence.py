@@ -62,6 +62,7 @@ def packed_finding(call: Call, finding: Finding) -> Packed:
         "scoreWith": _rounded(evidence.score_with),
         "scoreWithout": _rounded(evidence.score_without),
         "parts": finding.parts and [[round(x, 3) for x in side] for side in finding.parts],
+        "changesMore": call.algorithm == 1 and evidence.differing_edges > 1,
         "ground": finding.ground,
         "determined": finding.picture.determined,
         "given": evidence.given,

@@ -107,8 +107,14 @@ _LISTINGS: dict[int | str, tuple[str, list[tuple[int, int, str]]]] = {
     ),
 }
 
+_NOTES: dict[int | str, str] = {
+    4: "The paper's line 2 takes every v outside H*(t). The result is the same: Algorithm 3 for v "
+    "tries t only if they are two steps apart."
+}
+
 PSEUDOCODE: dict[str, dict[str, Any]] = {
-    str(key): {"title": title, "lines": lines} for key, (title, lines) in _LISTINGS.items()
+    str(key): {"title": title, "lines": lines, "note": _NOTES.get(key)}
+    for key, (title, lines) in _LISTINGS.items()
 }
 
 _CONFIRMED_LINE = (

@@ -3,9 +3,10 @@
 Variables are positions in `names`, arcs lie flat in pairs, and a step starts with its own index.
 
 call     [index, 0, candidate, set after, arcs, score, exact]
-check    [index, 1, [v], v's own set, set before, set after]
-reuse    [index, 2, algorithm, line, target, result]
-blanket  [index, 3, neighbors, spouses, removed, true members missed, spouse-child arcs]
+check    [index, 1, [v], set before, set after]
+blanket  [index, 2, neighbors, spouses, removed, true members missed, arcs, those in v-structures]
+
+A reuse is not packed: the player shows the run that was reused.
 """
 
 from __future__ import annotations
@@ -17,11 +18,12 @@ from typing import Any
 
 import networkx as nx
 
-from sll_engine.graphs import blankets_of
-from sll_engine.results import Blanket
+from sll_engine.analysis import as_dag
+from sll_engine.graphs import blankets_of, cpdag, v_structures
+from sll_engine.results import Arc, Blanket
 from sll_engine.trace import Call, Conclusion, Reuse, Step, SymmetryCheck, Trace
 from sll_ui.drawing.labels import label_of
-from sll_ui.drawing.layout import Places, arranged
+from sll_ui.drawing.layout import arranged
 from sll_ui.drawing.scene import Edge, Scene
 from sll_ui.player.pseudocode import pseudocode
 
@@ -37,7 +39,6 @@ class TraceFilm:
         names: Sequence[str],
         truth: nx.DiGraph | None,
         *,
-        true_places: Places | None = None,
         spouse_rule: str = "paper",
     ) -> None:
         self.trace, self._truth = trace, truth
@@ -45,7 +46,8 @@ class TraceFilm:
         self._span_targets = [self._ids[span.target] for span in trace.spans]
         self._chapters: defaultdict[int, list[int]] = defaultdict(list)
         for index, step in enumerate(trace.steps):
-            self._chapters[self._span_targets[step.span]].append(index)
+            if not isinstance(step, Reuse):
+                self._chapters[self._span_targets[step.span]].append(index)
         is_small = truth is not None and len(truth) <= MOST_FOR_INSET
         self.head = {
             "kind": "trace",
@@ -57,15 +59,15 @@ class TraceFilm:
             "spans": self._spans(),
             "marks": [at for at, step in enumerate(trace.steps) if _changes_a_set(step)],
             "truth": None if truth is None else self._flat(truth.edges),
-            "inset": _true_scene(truth, true_places) if is_small else None,
+            "inset": _true_scene(truth) if is_small else None,
         }
 
     def whole(self) -> dict[str, Any]:
         return {**self.head, "chapters": self.chapters(list(self._chapters))}
 
     def starting_at(self, index: int) -> dict[str, Any]:
-        target = self._span_targets[self.trace.steps[index].span]
-        return {**self.head, "chapters": self.chapters([target])}
+        around = (self._ids[span.target] for span in self.trace.path(self.trace.steps[index]))
+        return {**self.head, "chapters": self.chapters(set(around))}
 
     def chapters(self, targets: Iterable[int]) -> dict[int, list[list[Any]]]:
         steps = self.trace.steps
@@ -73,7 +75,7 @@ class TraceFilm:
 
     def _spans(self) -> list[dict[str, Any]]:
         spans, calls = self.trace.spans, Counter(call.span for call in self.trace.calls)
-        neighbors = {span.target: span.result for span in spans if span.algorithm == 2}
+        asks = self._asks()
         return [
             {
                 "parent": span.parent,
@@ -82,10 +84,27 @@ class TraceFilm:
                 "start": span.start,
                 "stop": span.stop,
                 "calls": calls[span.id],
-                "fixed": self._listed(neighbors[span.target] if span.algorithm > 2 else ()),
+                "result": self._listed(span.result),
+                "asks": sorted(asks[span.id]),
             }
             for span in spans
         ]
+
+    def _asks(self) -> dict[int, list[tuple[int, int]]]:
+        """By span: each variable whose search it needs, after the step at which the answer is in.
+
+        That is a symmetry check in Algorithms 2 and 4. Algorithm 3's line 1 has no step of its own.
+        """
+        spans, asks = self.trace.spans, defaultdict(list)
+        for index, step in enumerate(self.trace.steps):
+            if isinstance(step, SymmetryCheck):
+                asks[step.span].append((index, self._ids[step.other]))
+            elif isinstance(step, Reuse) and spans[step.span].algorithm == 3:
+                asks[step.span].append((index, self._ids[step.target]))
+        for span in spans:
+            if span.parent is not None and spans[span.parent].algorithm == 3:
+                asks[span.parent].append((span.stop - 1, self._ids[span.target]))
+        return asks
 
     def _listed(self, names: Iterable[str]) -> list[int]:
         return sorted(self._ids[name] for name in names)
@@ -98,25 +117,47 @@ class TraceFilm:
             network = [self._flat(step.arcs), round(step.score, 1), int(step.exact)]
             return [0, self._ids[step.candidate], self._listed(step.after), *network]
         if isinstance(step, SymmetryCheck):
-            return [1, *map(self._listed, [[step.other], step.other_set, step.before, step.after])]
-        if isinstance(step, Reuse):
-            return [2, step.algorithm, step.line, self._ids[step.target], self._listed(step.result)]
-        return [3, *self._blanket(step.blanket)]
+            return [1, *map(self._listed, [[step.other], step.before, step.after])]
+        assert isinstance(step, Conclusion)
+        return [2, *self._blanket(step.blanket)]
 
     def _blanket(self, blanket: Blanket) -> list[list[int]]:
         true = blanket if self._truth is None else blankets_of(self._truth)[blanket.target]
         missed, removed = true.members - blanket.members, blanket.removed - blanket.members
-        links = [
-            (spouse, child)
-            for spouse, children in blanket.shared_children.items()
-            for child in sorted(children & blanket.neighbors)
-        ]
         sets = (blanket.neighbors, blanket.spouses, removed, missed)
-        return [*map(self._listed, sets), self._flat(links)]
+        return [*map(self._listed, sets), *map(self._flat, found_arcs(self.trace, blanket))]
 
 
-def _true_scene(truth: nx.DiGraph, places: Places | None) -> dict[str, Any]:
-    edges, places = [Edge(*arc) for arc in truth.edges], places or arranged(truth, truth.edges, 0.8)
+def found_arcs(trace: Trace, blanket: Blanket) -> tuple[list[Arc], list[Arc]]:
+    """A blanket's directed edges, and those of them that are in a v-structure.
+
+    The spouses direct the edges to their shared children. Any other edge at the target points as in
+    the last of the target's calls in which it is compelled.
+    """
+    target = blanket.target
+    colliding = {
+        (parent, child)
+        for spouse, children in blanket.shared_children.items()
+        for child in children & blanket.neighbors
+        for parent in (spouse, target)
+    }
+    heads, meeting = {}, set()
+    for dag in (as_dag(call) for call in trace.calls if call.target == target):
+        essential = cpdag(dag)
+        for u in blanket.neighbors.intersection(nx.all_neighbors(dag, target)):
+            if not (essential.has_edge(u, target) and essential.has_edge(target, u)):
+                heads[u] = u if dag.has_edge(target, u) else target
+        meeting |= {(a, b) for a, child, b in v_structures(dag) if child == target}
+    heads |= {child: child for parent, child in colliding if parent == target}
+    arcs = {(target, u) if head == u else (u, target) for u, head in heads.items()}
+    for pair in meeting:
+        if (both := {(parent, target) for parent in pair}) <= arcs:
+            colliding |= both
+    return sorted(arcs | colliding), sorted(colliding)
+
+
+def _true_scene(truth: nx.DiGraph) -> dict[str, Any]:
+    edges, places = [Edge(*arc) for arc in truth.edges], arranged(truth, truth.edges, 0.8)
     return Scene("truth", dict.fromkeys(truth, "plain"), edges, places, "The true graph").payload()
 
 

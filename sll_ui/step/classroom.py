@@ -16,11 +16,12 @@ from sll_ui.step.recording import Recording
 def classroom_downloads(space: Workspace, played: Recording, index: int) -> None:
     run, modes = (played.sll, played.trace, played.truth), playing.modes(space)
     subject = f"SLL on {space.title}: the Markov blanket of {', '.join(space.targets)}"
+    path = playing.walk_path()
     basis: Basis = "paths" if modes["truth"] else "data"
     page_download(
         "A hand-out: this player as one offline file, at this step and in this mode",
         "handout",
-        lambda: handout(*run, index, modes),
+        lambda: handout(*run, index, modes, path=path, dags=played.dags),
         subject,
     )
     downloads(

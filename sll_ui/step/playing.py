@@ -14,9 +14,9 @@ from sll_engine.trace import Trace
 from sll_ui.drawing.bundle import packed
 from sll_ui.drawing.component import answer_requests, mount, screen_height
 from sll_ui.player.embedding import settled
+from sll_ui.player.final_dag import METHODS, is_quick
 from sll_ui.shell.background import learned, ready
 from sll_ui.shell.controls import remember, viewed
-from sll_ui.shell.navigation import go_to
 from sll_ui.shell.text import listed, say
 from sll_ui.shell.workspace import Workspace
 from sll_ui.step.recording import Recording
@@ -24,7 +24,7 @@ from sll_ui.step.recording import Recording
 if TYPE_CHECKING:
     from sll_engine import SLL
 
-Place = dict[str, Any]  # the player's `step` and its modes, sent with each of its events
+Place = dict[str, Any]  # the player's `step`, `path` and modes, sent with each of its events
 LONG_RUN = 150  # calls
 
 
@@ -34,9 +34,12 @@ def follow_own_link(space: Workspace) -> None:
         origin = 0
         with suppress(ValueError):
             origin = max(0, int(link.get("predict", ["0"])[-1]))
-        truth = link.get("truth", ["0"])[-1] != "0"
-        order = link.get("chosen", [])
-        space.view.update({"step.predict": origin, "step.truth": truth, "step.order": order})
+        space.view.update({"step.predict": origin, "step.order": link.get("chosen", [])})
+        for switch in ("truth", "every"):
+            space.view[f"step.{switch}"] = link.get(switch, ["0"])[-1] != "0"
+        if "call" in link:
+            space.view["step.linked_path"] = link.get("step", [""])[-1]
+            space.view["step.about"] = link.get("about", [""])[-1]
         _jump()
 
 
@@ -44,8 +47,10 @@ def own_link(space: Workspace, played: Recording, index: int) -> dict[str, Any]:
     shown = modes(space)
     return {
         "call": played.evidence.call_number(index),
+        "step": walk_path() or None,
         "predict": shown["predict"] or None,
         "truth": 1 if shown["truth"] else None,
+        "every": 1 if shown["every"] else None,
         "chosen": _own_order(space),
     }
 
@@ -55,7 +60,14 @@ def modes(space: Workspace) -> dict[str, Any]:
         "predict": viewed("step.predict", 0, lambda origin: origin >= 0),
         "truth": viewed("step.truth", False) and space.work.true_arcs is not None,
         "choose": bool(_own_order(space)),
+        "every": viewed("step.every", False),
+        "method": viewed("step.method", METHODS[0], METHODS.__contains__),
     }
+
+
+def walk_path() -> str:
+    """Where the walk stands, if the call's number does not tell. See web/walk.js."""
+    return str(viewed("step.path", ""))
 
 
 def recording(space: Workspace) -> Recording:
@@ -65,6 +77,7 @@ def recording(space: Workspace) -> Recording:
     steps = len(opening.trace.steps)
     will_do = "step.chosen" not in space.view and viewed("step.call", 1) <= steps
     will_do = will_do and _last_index(space, opening) < steps
+    will_do = will_do and not space.view.get("step.linked_path")
     if will_do and steps >= LONG_RUN and not opening.is_continued:
         return opening  # not worth a wait: `record_the_rest` goes on once this is on the screen
     opening.is_continued = True
@@ -81,12 +94,15 @@ def record_the_rest(space: Workspace, played: Recording) -> None:
 def position(space: Workspace, played: Recording) -> int:
     """The step to show: a call that was asked for, or where this trace was left."""
     view, calls = space.view, played.evidence.call_steps
+    if view.get("step.trace") != _name(space, played):
+        view["step.path"] = ""
     view.update({"step.index": _last_index(space, played), "step.trace": _name(space, played)})
     if (chosen := view.pop("step.chosen", None)) is not None:
         keys = ([call.algorithm, call.target, call.candidate] for call in played.trace.calls)
         view["step.call"] = next((k for k, key in enumerate(keys, 1) if key == chosen), 1)
     if isinstance(call := view.pop("step.call", None), int) and calls:
         view["step.index"] = calls[min(max(call, 1), len(calls)) - 1]
+        view["step.path"] = view.pop("step.linked_path", "")
         _jump()
     return int(viewed("step.index", 0, lambda index: 0 <= index < len(played.trace.steps)))
 
@@ -99,8 +115,9 @@ def player(space: Workspace, played: Recording, index: int) -> None:
 
     def noting_place(action: Callable[[Place], object]) -> Callable[[Place], None]:
         def handle(place: Place) -> None:
-            names = {"step.index": "step", "step.predict": "predict", "step.truth": "truth"}
-            space.view.update({name: place[part] for name, part in names.items()})
+            space.view["step.index"] = place["step"]
+            for part in ("path", "predict", "truth", "every", "method"):
+                space.view[f"step.{part}"] = place[part]
             action(place)
 
         return handle
@@ -109,12 +126,13 @@ def player(space: Workspace, played: Recording, index: int) -> None:
         "place": noting_place(lambda _: None),
         "inside": noting_place(lambda place: st.session_state.update({"inside": place["step"]})),
         "choose": noting_place(lambda place: _choose(played.trace, place)),
-        "onward": noting_place(lambda _: go_to("compare")),
     }
     jumps = st.session_state.get("jumps")
     identity = str(hash((space.edition, space.view["step.trace"], space.work.true_arcs, jumps)))
-    opening = settled("player", identity, {"start": index, "modes": modes(space)})
+    place = {"start": index, "path": walk_path(), "about": space.view.pop("step.about", "")}
+    opening = settled("player", identity, place | {"modes": modes(space)})
     extra = {"height": screen_height(124), "fills": True, "isLive": True, "offers": list(offers)}
+    extra["finalDag"] = "unasked" if is_quick(played.sll) else "offered"
     mount("player", packed(played.film.starting_at(opening["start"])), opening | extra, offers)
     answer_requests("supply", lambda wish: played.answer(wish) if wish["id"] == identity else None)
 

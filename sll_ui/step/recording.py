@@ -12,6 +12,7 @@ import networkx as nx
 from sll_engine import Cancelled, InputError, Progress
 from sll_engine.analysis import Examiner
 from sll_engine.trace import Trace
+from sll_ui.player.final_dag import final_dags
 from sll_ui.player.packed_evidence import TraceEvidence
 from sll_ui.player.trace_film import TraceFilm
 
@@ -30,6 +31,7 @@ class Recording:
         self.evidence = TraceEvidence(trace)
         self._examiner = Examiner(self.sll, truth)
         self.is_continued = False  # of a first run: whether the whole trace has been asked for
+        self.dags: dict[str, Any] | None = None  # the final ones, once the player has had them
         self._worker = ThreadPoolExecutor(1)
         self._tasks: dict[Hashable, tuple[Future[Any], Progress]] = {}
 
@@ -46,6 +48,8 @@ class Recording:
                 self.evidence.deck, basis=deck[0], origin=deck[1]
             )
         work |= {at: partial(self.evidence.at, index=at) for at in steps}
+        if wish["dags"]:
+            work["dags"] = lambda examiner: final_dags(examiner.sll, self.trace)
         for key in self._tasks.keys() - work.keys():
             future, progress = self._tasks.pop(key)
             future.cancel()
@@ -60,7 +64,10 @@ class Recording:
         wait(list(futures.values())[:1], 0 if chapters else FIRST_SECONDS)
         wait(futures.values(), REST_SECONDS)
         done = {key: future.result() for key, future in futures.items() if future.done()}
+        if isinstance(dags := done.pop("dags", None), dict):
+            self.dags = dags
         return {
+            "dags": dags,
             "count": len(self.trace.steps),
             "chapters": chapters,
             "evidence": {key: found for key, found in done.items() if key in steps},
@@ -77,4 +84,4 @@ class Recording:
         except (InputError, Cancelled) as error:
             return str(error)
         except MemoryError:
-            return "The machine has too little memory to search this Z again."
+            return "The machine has too little memory for this search."

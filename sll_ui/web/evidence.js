@@ -15,6 +15,7 @@
  * @property {number | null} scoreWithout
  * @property {[ScoreParts, ScoreParts] | null} parts Of those two scores.
  * @property {"forced" | "refused" | "missed" | "determined" | "tie" | "bars" | "trade"} ground
+ * @property {boolean} changesMore Whether the two networks differ in more than the edge.
  * @property {string | null} determined
  * @property {string[]} given All that the panel holds fixed.
  * @property {string | null} child
@@ -33,7 +34,12 @@ function findingSection(finding, showsTruth) {
     { class: "finding" },
     element("h3", {}, sentenceParts(`Why ${marked(finding.other)} ${outcomeText(finding)}`)),
     scoreTable(finding),
-    element("p", { class: "margin" }, marginText(finding)),
+    element(
+      "p",
+      { class: "margin" },
+      marginText(finding),
+      finding.changesMore ? " Other edges change with it." : "",
+    ),
     finding.ground === "bars" ? dataPicture(finding.picture, true) : null,
     element("p", { class: "reading" }, sentenceParts(dataReading(finding))),
     showsTruth && truth
@@ -140,9 +146,9 @@ function scoreTable(finding) {
       {},
       head.map((text) => element("th", { scope: "col" }, element("small", {}, text))),
     ),
-    side(`with ${algorithm === 1 ? `${t} — ${v}` : vee}`, parts[0], scoreWith, scoreWithout),
+    side(`with ${algorithm === 1 ? `the edge to ${t}` : vee}`, parts[0], scoreWith, scoreWithout),
     side(algorithm === 1 ? "without it" : "with no v-structure", parts[1], scoreWithout, scoreWith),
-    row("the difference", [trade.fit, trade.penalty, trade.score].map(signed), "difference"),
+    row("the difference", [trade.fit, trade.penalty, trade.score].map(signed), "trade"),
   );
 }
 
@@ -156,7 +162,7 @@ function marginText({ scoreWith, scoreWithout }) {
       ? "over a million"
       : `about ${Number(Math.exp(margin).toPrecision(2)).toLocaleString("en-US")}`;
   const word = margin < 1 ? "A toss-up" : margin < 3 ? "A close call" : "Clear";
-  return `${word}: a margin of ${formatScore(tenths(margin))}, or odds of ${odds} to 1.`;
+  return `${word}: odds of ${odds} to 1.`;
 }
 
 /** The reason for the decision, on the ground that `Finding.ground` names. @param {Finding} finding */
@@ -201,15 +207,15 @@ function barsReading({ algorithm, target, other, reason, given, child, picture: 
     markedList(given, 4),
   ];
   const [first] = views;
-  if (reason === "collider") {
-    const rest = first.given.length ? `With ${markedList(first.given, 4)} held fixed the` : "The";
-    return `${rest} bars are level. Hold ${c} fixed${first.given.length ? " too" : ""}, and they differ: the mark of a shared child.`;
-  }
-  if (reason === "linked" || reason === "edge") {
-    const sequel = reason === "edge" ? " That takes an edge, and spouses have none." : "";
+  const before = first.given.length ? `With ${markedList(first.given, 4)} held fixed` : "Alone";
+  if (reason === "collider")
+    return `${before}, the bars are level. Hold ${c} fixed${first.given.length ? " too" : ""}, and they differ: the mark of a shared child.`;
+  if (reason === "edge")
+    return `${before}, the bars differ, even before ${c} is held fixed. That takes an edge, and spouses have none.`;
+  if (reason === "linked") {
     return given.length
-      ? `With ${held} held fixed the bars differ: ${v} adds to what ${given.length > 1 ? "those say" : "that says"} about ${t}.${sequel}`
-      : `The bars differ: ${v} says something about ${t}.${sequel}`;
+      ? `With ${held} held fixed the bars differ: ${v} adds to what ${given.length > 1 ? "those say" : "that says"} about ${t}.`
+      : `The bars differ: ${v} says something about ${t}.`;
   }
   if (!given.length)
     return `The bars are level, within chance: they show no link between ${v} and ${t}.`;
@@ -252,26 +258,21 @@ function pathsRemark({ algorithm, kept, ground, truth, picture }) {
   return isOutweighed ? " A path is open, but too weak to be worth an edge in these rows." : "";
 }
 
-/** For the steps that make no call. @param {TraceStep} step */
-function stepNote(step) {
-  if (step.kind === "check") {
-    const t = marked(step.target);
-    const [v, set] = [marked(step.other), SET_SYMBOLS[step.algorithm - 1]];
-    const rule =
-      step.algorithm === 2
-        ? "An edge has two ends, so both must agree. A false neighbor that one search cannot shake off, the other usually can."
-        : "One search can miss a spouse that the other sees, so either is enough.";
-    return [
-      "Two lists, compared",
-      `Is ${v} in ${set}(${t})? ${step.before.includes(step.other) ? "Yes" : "No"}.`,
-      `Is ${t} in ${set}(${v})? ${step.theirs.includes(step.target) ? "Yes" : "No"}.`,
-      rule,
-    ];
-  }
-  if (step.kind === "reuse")
-    return [
-      "Nothing new to weigh",
-      "This run was made earlier in the trace, and its calls have the evidence.",
-    ];
-  return [];
+/** Another variable's search, as its answer. @param {AskStep} step @param {HTMLElement} picture @param {number} calls Its own. */
+function answerSection({ algorithm, target, other, theirs }, picture, calls) {
+  const [t, v] = [marked(target), marked(other)];
+  const lines = [
+    `${SET_SYMBOLS[algorithm - 1]}(${v}) = {${theirs.map(marked).join(", ")}}`,
+    algorithm === 3
+      ? `A spouse shares a child with ${t}, so it is a neighbor of a neighbor.`
+      : `${t} is ${theirs.includes(target) ? "" : "not "}in it.`,
+    `That took ${v}'s search ${calls} call${calls === 1 ? "" : "s"} of its own.`,
+  ];
+  return element(
+    "section",
+    { class: "their-search" },
+    element("h3", {}, sentenceParts(`What ${v}'s search found`)),
+    picture,
+    lines.map((line) => element("p", {}, sentenceParts(line))),
+  );
 }

@@ -110,26 +110,69 @@ function narrateCall({ algorithm, target, candidate, after, left, arcs }) {
   return kept ? text : `${text} ${set} stays as it was.`;
 }
 
-/** @param {CheckStep} step */
-function narrateCheck({ algorithm, target, other, theirs, before }) {
-  const [t, v, listsBack] = [marked(target), marked(other), theirs.includes(target)];
-  if (algorithm === 2) {
-    return listsBack
-      ? `Symmetry check: ${t} is in H(${v}) too. Each found the other, so ${v} is confirmed as a neighbor of ${t}.`
-      : `Symmetry check: ${t} is not in H(${v}). Neighbors must find each other, so ${v} is removed from H*(${t}).`;
-  }
-  if (before.includes(other)) {
-    return `${v} is a spouse of ${t} already. Its own search ${listsBack ? "agrees" : `missed ${t}, but one side is enough`}.`;
-  }
-  return listsBack
-    ? `${t} is in S(${v}). One side is enough for spouses, so ${v} joins S*(${t}), although the search from ${t} missed it.`
-    : `${t} is not in S(${v}) either, so ${v} is no spouse of ${t}.`;
+/** What a target's own search is doing. @param {number} phase @param {string} target */
+function narratePhase(phase, target) {
+  const t = marked(target);
+  return [
+    `${t}'s own search: Algorithm 1 tries each other variable as a neighbor, one call each.`,
+    `${t}'s own search: Algorithm 2, the symmetry check, keeps a candidate only if its own search keeps ${t}.`,
+    `${t}'s own search: Algorithm 3 gathers the neighbors of ${t}'s neighbors, and tries each as a spouse.`,
+    `${t}'s own search: Algorithm 4 asks the variables two steps away. The paper's line 2 asks all, but no other can say yes.`,
+    `The end of ${t}'s search.`,
+    "From local to global: the same search for every variable, joined into one network. Its arrows fit best, which does not make them causes.",
+  ][phase - 1];
 }
 
-/** @param {ReuseStep} step */
-function narrateReuse({ algorithm, target, result }) {
-  const members = result.length ? `It holds ${markedList(result)}.` : "It is empty.";
-  return `${SET_SYMBOLS[algorithm]}(${marked(target)}) was worked out earlier and is reused, with no new call. ${members}`;
+/** @param {number} algorithm @param {string} target @param {string} other */
+function askedText(algorithm, target, other) {
+  const [t, v] = [marked(target), marked(other)];
+  if (algorithm === 3) return `Who are ${v}'s neighbors?`;
+  return `Did ${v}'s search keep ${t}${algorithm === 4 ? " as a spouse" : ""}?`;
+}
+
+/** @param {AskStep} step */
+function narrateAsk(step) {
+  return `${askedText(step.algorithm, step.target, step.other)} ${answerText(step)}`;
+}
+
+/** @param {AskStep} step */
+function answerText({ algorithm, target, other, theirs, before, after }) {
+  const [t, v, isYes] = [marked(target), marked(other), theirs.includes(target)];
+  if (algorithm === 2)
+    return isYes
+      ? `Yes. Each found the other, so ${v} is confirmed as a neighbor of ${t}.`
+      : `No. Neighbors must find each other, so ${v} is dropped.`;
+  if (algorithm === 3) {
+    const added = after.filter((name) => !before.includes(name));
+    const sequel = added.length
+      ? `So ${markedList(added)} will be tried as ${added.length > 1 ? "spouses" : "a spouse"} of ${t}.`
+      : "That adds no one to try as a spouse.";
+    return `${theirs.length > 1 ? "" : "Only "}${markedList(theirs)}. ${sequel}`;
+  }
+  if (before.includes(other))
+    return isYes
+      ? `Yes, and ${t}'s kept ${v}: it stays a spouse.`
+      : `No, but ${t}'s kept ${v}, and one side is enough: it stays a spouse.`;
+  return isYes
+    ? `Yes. One side is enough, so ${v} joins the spouses, although ${t}'s search missed it.`
+    : `No, and ${t}'s did not keep ${v} either: it is no spouse.`;
+}
+
+/** @param {FinalDag} dag */
+function narrateFinalDag({ scene: { edges }, more, fewer }) {
+  if (!edges.length) return "The final DAG has no arrows: this method found no link to keep.";
+  const open = edges.filter(({ role }) => role === "reversible").length;
+  const directions = open
+    ? `The data cannot direct the ${open > 1 ? `${open} dashed ones` : "dashed one"}: another direction scores the same.`
+    : "V-structures, or prior knowledge, settle every direction.";
+  const changes = [
+    more.length ? `also holds ${markedList(more, 4)}` : "",
+    fewer.length ? `lacks ${markedList(fewer, 4)}` : "",
+  ].filter(Boolean);
+  const blanket = changes.length
+    ? `Colored is the blanket that the walk found; read off this DAG, it ${changes.join(", and ")}.`
+    : "The colored blanket is the one that the walk found.";
+  return `The final DAG has ${edges.length} arrow${edges.length > 1 ? "s" : ""}. ${directions} ${blanket}`;
 }
 
 /** @param {BlanketStep} step */

@@ -12,16 +12,8 @@
  * @property {string} [warning]
  * @property {TraceStep} [step]
  */
-/**
- * @typedef {object} Film
- * @property {number} count
- * @property {number[]} marks The steps that change something.
- * @property {OutlineRow[]} outline
- * @property {(i: number) => number} rowAt
- * @property {(i: number, isHidden: boolean) => Frame} frame
- * @property {{start: number, scores: number[]}} [curve]
- */
-/** @typedef {{predict: number, truth: boolean, choose: boolean}} Modes `predict` is the call that the round was dealt from, or 0. */
+/** @typedef {{key: string, at: number, count: number, marks: () => number[]}} Track What the scrub bar spans. Its marks change something. */
+/** @typedef {{predict: number, truth: boolean, choose: boolean, every: boolean, method: string}} Modes `predict` is the call that the round was dealt from, or 0. */
 
 /** @type {Record<string, number>} */
 const PLAY_MILLISECONDS = { "1×": 1400, "3×": 450, "10×": 120 };
@@ -33,14 +25,15 @@ class Player {
     this.data = data;
     this.host = host;
     /** @type {Modes} */
-    this.modes = { predict: 0, truth: false, choose: false, ...data.modes };
+    this.modes = { predict: 0, truth: false, choose: false, every: false, method: "sll+c" };
+    Object.assign(this.modes, data.modes);
     this.modes.truth &&= Boolean(data.truth);
     this.trace = data.kind === "trace" ? new TraceFilm(data, this.modes) : undefined;
-    /** @type {Film} */
-    this.film = this.trace ?? /** @type {any} */ (new BuildFilm(data));
-    /** @type {number[] | undefined} The only steps that a lesson visits. */
-    this.route = data.route;
-    this.index = this.clamp(data.start ?? this.route?.[0] ?? 0);
+    this.trace?.walk.open(data.start ?? 0, data.path ?? "");
+    this.build = this.trace ? undefined : new BuildFilm(data);
+    /** The step of a build. A trace's walk knows its own. */
+    this.built = this.clamp(data.start ?? 0);
+    this.isDagAskedFor = false;
     this.supply = new Supply(
       data,
       () => /** @type {TraceFilm} */ (this.trace),
@@ -69,8 +62,10 @@ class Player {
   update(data) {
     if (this.trace && data.isWhole !== this.data.isWhole) {
       this.data = data;
-      this.film = this.trace = new TraceFilm(data, this.modes);
-      this.go(this.index);
+      const earlier = this.trace.walk;
+      this.trace = new TraceFilm(data, this.modes);
+      this.trace.walk.resume(earlier);
+      this.arrive();
     }
     this.view.forget();
     this.paint();
@@ -82,17 +77,17 @@ class Player {
     return {
       ArrowRight: () => this.move(1),
       ArrowLeft: () => this.move(-1),
-      ArrowUp: () => this.view.moveInOutline(-1),
-      ArrowDown: () => this.view.moveInOutline(1),
+      ArrowUp: () => this.view.moveInOutline(-1) || this.stepOut(),
+      ArrowDown: () => this.view.moveInOutline(1) || this.stepInto(),
       Home: () => this.move(-Infinity),
       End: () => this.move(Infinity),
       " ": () => this.togglePlay(),
       n: () => this.nextChange(),
-      s: () => this.skipRun(),
+      e: () => Boolean(this.trace) && !this.modes.predict && this.toggleMode("every"),
       1: () => this.answer(true),
       2: () => this.answer(false),
       ...{ p: mode("predict"), t: mode("truth"), v: mode("choose"), i: mode("inside") },
-      ...(this.data.inLesson ? {} : { f: () => toggleFullScreen(root) }),
+      f: () => toggleFullScreen(root),
     };
   }
 
@@ -100,17 +95,33 @@ class Player {
     return this.modes.truth ? "paths" : "data";
   }
 
-  get isAtEnd() {
-    if (this.modes.predict) return !this.quiz?.question;
-    return this.index >= (this.route?.at(-1) ?? this.film.count - 1);
+  get walk() {
+    return this.trace?.walk;
   }
 
-  /** Until the whole trace is there, its end is not known. @param {number} index */
-  clamp(index) {
-    return Math.max(
-      0,
-      Math.min(index, this.data.isWhole === false ? Infinity : this.film.count - 1),
-    );
+  get index() {
+    return this.walk?.stop.index ?? this.built;
+  }
+
+  /** @returns {Track} */
+  get track() {
+    const { count = 0, marks = [] } = this.build ?? {};
+    return this.walk?.track ?? { key: "build", at: this.built, count, marks: () => marks };
+  }
+
+  get isAtEnd() {
+    if (this.modes.predict) return !this.quiz?.question;
+    return this.walk?.isAtEnd ?? this.built === this.track.count - 1;
+  }
+
+  get hasStep() {
+    const { trace } = this;
+    return !trace || (!trace.walk.overrun && trace.steps.chapters.has(trace.walk.stop.variable));
+  }
+
+  /** @param {number} step Of a build. */
+  clamp(step) {
+    return Math.max(0, Math.min(step, (this.build?.count ?? 1) - 1));
   }
 
   /** @param {number} by */
@@ -118,19 +129,41 @@ class Player {
     if (this.modes.predict) {
       this.quiz?.move(by);
       this.go(this.quiz?.question?.step ?? this.index);
-    } else if (this.route) {
-      const at = Math.min(this.route.indexOf(this.index) + by, this.route.length - 1);
-      this.go(this.route[Math.max(0, at)]);
-    } else this.go(this.index + by);
+    } else if (this.walk) {
+      this.walk.move(by);
+      this.arrive();
+    } else this.go(this.built + by);
   }
 
-  /** The position moves at once and the paint follows, so a held key loses no step. @param {number} index */
+  /** @param {number} index Of a step. */
   go(index) {
-    this.index = this.clamp(index);
+    this.walk?.follow(this.walk.trailTo(index));
+    this.built = this.clamp(index);
+    this.arrive();
+  }
+
+  /** @param {number} at On the track. */
+  seek(at) {
+    if (!this.walk) return this.go(at);
+    this.walk.seek(at);
+    this.arrive();
+  }
+
+  stepInto() {
+    return !this.modes.predict && Boolean(this.walk?.stepInto()) && this.arrive();
+  }
+
+  stepOut() {
+    return !this.modes.predict && Boolean(this.walk?.stepOut()) && this.arrive();
+  }
+
+  /** The position has moved at once and the paint follows, so a held key loses no step. */
+  arrive() {
+    if (this.walk?.stop.phase !== FINAL_DAG) this.isDagAskedFor = false;
     this.repaint();
     clearTimeout(this.timers.report);
     this.timers.report = setTimeout(
-      () => this.index < this.film.count && this.send("place"),
+      () => this.walk?.overrun || this.send("place"),
       PAUSE_MILLISECONDS,
     );
   }
@@ -138,21 +171,41 @@ class Player {
   /** With the position, so that no later report of it can interrupt what the event starts. @param {string} event */
   send(event, more = {}) {
     clearTimeout(this.timers.report);
+    const place = {
+      step: Math.min(this.index, (this.data.count ?? Infinity) - 1),
+      path: this.walk?.path,
+    };
     if (this.data.offers?.includes(event))
-      this.host.send(event, { step: this.index, ...this.modes, ...more });
+      this.host.send(event, { ...place, ...this.modes, ...more });
   }
 
-  /** @param {"predict" | "truth" | "choose"} name */
+  /** @param {"predict" | "truth" | "choose" | "every"} name */
   toggleMode(name) {
-    if (name === "predict") this.deal(this.modes.predict ? 0 : this.callNumber + 1);
+    const call = this.walk?.callNumberOf(this.walk.stop) ?? 0;
+    if (name === "predict") this.deal(this.modes.predict ? 0 : call + 1);
     else {
       this.modes[name] = !this.modes[name];
       this.deal(this.modes.predict);
     }
   }
 
-  get callNumber() {
-    return this.trace?.steps.callsUpTo[this.index] ?? 0;
+  /** @param {string} method */
+  chooseMethod(method) {
+    this.modes.method = method;
+    this.arrive();
+  }
+
+  /** @param {boolean} isAsked */
+  askForDag(isAsked) {
+    this.isDagAskedFor = isAsked;
+    this.repaint();
+  }
+
+  // It is begun a step early, where that is quick.
+  get wantsDags() {
+    if (!this.walk || this.modes.predict) return false;
+    const isNear = this.walk.top.slice(-2).includes(this.walk.stop) && this.walk.isWhole;
+    return this.isDagAskedFor || (isNear && this.data.finalDag === "unasked");
   }
 
   /** @param {number} origin */
@@ -162,7 +215,7 @@ class Player {
     this.quizFrom = 0;
     if (this.timers.play) this.togglePlay();
     this.view.forget();
-    this.go(this.index);
+    this.arrive();
   }
 
   /** @param {boolean} stays */
@@ -173,20 +226,17 @@ class Player {
   }
 
   nextChange() {
-    if (this.modes.predict || this.route) return false;
-    this.go(this.film.marks.find((mark) => mark > this.index) ?? this.film.count);
-  }
-
-  skipRun() {
-    if (this.modes.predict || this.route) return false;
-    this.go(this.film.outline[this.film.rowAt(this.index)].stop);
+    if (this.modes.predict) return false;
+    const { at, count, marks } = this.track;
+    if (at === count - 1) this.move(1);
+    else this.seek(marks().find((mark) => mark > at) ?? count - 1);
   }
 
   togglePlay() {
     if (this.modes.predict && !this.timers.play) return this.move(1);
     const tick = () => {
-      if (this.isAtEnd && this.data.isWhole !== false) return this.togglePlay();
-      if (this.trace?.has(this.index) ?? true) this.move(1);
+      if (this.isAtEnd) return this.togglePlay();
+      if (this.hasStep) this.move(1);
       this.timers.play = setTimeout(tick, PLAY_MILLISECONDS[this.view.speed.value]);
     };
     clearTimeout(this.timers.play);
@@ -213,11 +263,22 @@ class Player {
       this.quiz = new Quiz(deck, this.basis, this.quizFrom);
       this.move(0);
     }
-    if (this.trace) this.supply.need(this.index, predict ? [this.basis, predict] : undefined);
+    if (this.trace) this.supply.need(predict ? [this.basis, predict] : undefined, this.wantsDags);
     if (predict && !this.quiz) this.view.showWait("Choosing the questions…");
-    else if (this.trace && !this.trace.has(this.index))
-      this.view.showWait("This step is on its way…");
-    else this.view.show(this.film.frame(this.index, Boolean(this.quiz?.isOpen)));
+    else if (!this.hasStep) this.view.showWait("This step is on its way…");
+    else this.view.show(this.frame());
+  }
+
+  /** @returns {Frame} */
+  frame() {
+    const { trace, build, supply } = this;
+    if (!trace) return /** @type {BuildFilm} */ (build).frame(this.built);
+    const { stop, top } = trace.walk;
+    if (stop.phase !== FINAL_DAG) return trace.frame(stop, Boolean(this.quiz?.isOpen));
+    if (typeof supply.dags === "object") return trace.finalFrame(supply.dags);
+    const offer = `The final DAG needs a search for each of the ${trace.steps.names.length.toLocaleString("en-US")} variables, which may take a while.`;
+    const sentence = supply.dags ?? (this.wantsDags ? "Building the final DAG…" : offer);
+    return { ...trace.frame(top[top.length - 2], false), sentence };
   }
 
   destroy() {

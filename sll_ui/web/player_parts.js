@@ -1,36 +1,31 @@
 // @ts-check
 // The player's side panels: the outline, the pseudocode, the sets and the score's curve.
 
-/** @typedef {{id: number, parent: number | null, label: string, title?: string, badge: number | string, start: number, stop: number}} OutlineRow */
+/** @typedef {{label: string, indent: number, badge?: number | string, isOpen?: boolean, isCurrent?: boolean, go?: () => void}} OutlineRow */
 /** @typedef {{symbol: string, meaning: string, members?: {name: string, role: string}[], most?: number, choices?: "first" | "next"}} ShownSet */
-/** @typedef {{title: string, lines: [number, number, string][]}} Listing */
+/** @typedef {{title: string, lines: [number, number, string][], note?: string | null}} Listing */
 
 const MOST_CHIPS = 9;
 
-/** Only the branch that holds the current row is unfolded. @param {OutlineRow[]} rows @param {number} current @param {(step: number) => void} go */
-function outlineButtons(rows, current, go) {
-  /** @type {(id: number | null) => (number | null)[]} */
-  const lineage = (id) => (id === null ? [null] : [id, ...lineage(rows[id].parent)]);
-  const open = new Set(lineage(current));
-  return rows
-    .filter((row) => open.has(row.parent) && row.stop > row.start)
-    .map((row) =>
-      button(
-        [element("span", {}, row.label), element("small", {}, row.badge)],
-        row.title ?? row.label,
-        () => go(row.start),
-        {
-          style: `padding-left:${0.7 * lineage(row.parent).length - 0.3}em`,
-          class: open.has(row.id) && "open",
-          "aria-current": row.id === current && "step",
-          tabindex: row.id === current ? 0 : -1,
-        },
-      ),
-    );
+/** @param {OutlineRow[]} rows @param {() => void} onArrival */
+function outlineButtons(rows, onArrival) {
+  return rows.map(({ label, indent, badge, isOpen, isCurrent, go }) => {
+    const visit = () => {
+      go?.();
+      onArrival();
+    };
+    return button([element("span", {}, label), element("small", {}, badge)], label, visit, {
+      style: `padding-left:${0.4 + 0.7 * indent}em`,
+      class: Boolean(isOpen) && "open",
+      "aria-current": Boolean(isCurrent) && "step",
+      tabindex: isCurrent ? 0 : -1,
+      disabled: !go && "",
+    });
+  });
 }
 
 /** @param {Listing} listing @param {number[]} current */
-function codeLines({ title, lines }, current) {
+function codeLines({ title, lines, note }, current) {
   const rows = lines.map(([number, depth, text]) =>
     element(
       "div",
@@ -39,7 +34,7 @@ function codeLines({ title, lines }, current) {
       element("span", { style: `padding-left:${0.8 * depth}em` }, text),
     ),
   );
-  return [element("h3", {}, title), ...rows];
+  return [element("h3", {}, title), ...rows, ...(note ? [element("p", {}, note)] : [])];
 }
 
 /** @param {ShownSet} set @param {Theme} theme @param {(name: string, comesFirst: boolean) => void} choose */

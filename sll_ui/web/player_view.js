@@ -13,12 +13,28 @@ class PlayerView {
     this.evidence = panel("evidence", "Evidence", { "data-testid": "evidence" });
     this.curve = element("div", { class: "curve" });
     this.sentence = panel("sentence", "This step");
+    this.context = element("div", { class: "context", "data-testid": "search-context" });
     this.actions = element("div", { class: "actions" });
     this.spoken = element("div", { class: "unseen", role: "status", "aria-live": "polite" });
     this.counter = element("div", { class: "counter", "data-testid": "step-counter" });
     this.inset = element("div", { class: "inset", hidden: "" });
     /** @type {GraphView | undefined} */
     this.insetView = undefined;
+    /** @type {GraphView | undefined} What another variable's search found. */
+    this.answerView = undefined;
+    this.methods = element(
+      "div",
+      { class: "methods", role: "group", "aria-label": "Method", hidden: "" },
+      ["sll+c", "sll+g"].map((method) =>
+        button(
+          method.toUpperCase(),
+          player.data.code[method]?.title,
+          () => player.chooseMethod(method),
+          { value: method },
+        ),
+      ),
+    );
+    this.every = element("input", { type: "checkbox", onchange: () => player.toggleMode("every") });
     this.playButton = button("Play", "Play or pause (Space)", () => player.togglePlay(), {
       class: "play free",
     });
@@ -32,7 +48,7 @@ class PlayerView {
       type: "range",
       min: 0,
       "aria-label": "Step",
-      oninput: () => player.go(Number(this.scrub.value)),
+      oninput: () => player.seek(Number(this.scrub.value)),
     });
     this.modes = element("div", { class: "modes" }, this.modeButtons());
     /** @type {Record<string, unknown>} What each panel shows, so that it is refilled only for a change. */
@@ -42,12 +58,13 @@ class PlayerView {
     this.speaking = undefined;
 
     player.graph.canvas.after(this.inset);
-    const story = element("div", { class: "story" }, this.sentence, this.actions);
+    player.graph.title.after(this.methods);
+    const words = element("div", { class: "words" }, this.context, this.sentence);
+    const story = element("div", { class: "story" }, words, this.actions);
     const side = player.trace ? [this.evidence, this.sets] : [this.curve];
     const kinds = [
       "player",
       player.trace ? "tracing" : "building",
-      player.data.inLesson ? "brief" : "",
       player.data.inset ? "small-truth" : "",
     ];
     this.root = element(
@@ -69,7 +86,6 @@ class PlayerView {
 
   modeButtons() {
     const { player } = this;
-    if (player.data.inLesson) return [];
     const { offers = [], truth, isLive, decks } = player.data;
     const keyed = (
       /** @type {string} */ name,
@@ -147,15 +163,20 @@ class PlayerView {
       button("Next change", "Skip the steps that change nothing (N)", () => player.nextChange(), {
         class: "free jump",
       }),
-      button(
-        "Skip run",
-        "Jump over the part of the outline that you are in (S)",
-        () => player.skipRun(),
-        { class: "free jump roomy" },
-      ),
+      player.trace
+        ? element(
+            "label",
+            {
+              class: "free jump every",
+              title: "Also stop at the calls of other variables' searches (E)",
+            },
+            this.every,
+            "Every call",
+          )
+        : null,
       element("div", { class: "track free jump" }, this.marks, this.scrub),
       this.counter,
-      player.data.inLesson ? null : fullScreenButton(root),
+      fullScreenButton(root),
     );
   }
 
@@ -167,9 +188,10 @@ class PlayerView {
 
   /** The outline is one stop for Tab, and Up and Down move within it. @param {number} by */
   moveInOutline(by) {
-    const rows = [...this.outline.querySelectorAll("button")];
+    const rows = [...this.outline.querySelectorAll("button")].filter((row) => !row.disabled);
     const at = rows.findIndex((row) => row.matches(":focus"));
-    return at >= 0 && rows[at + by]?.focus();
+    if (at >= 0) rows[at + by]?.focus();
+    return at >= 0;
   }
 
   forget() {
@@ -185,37 +207,34 @@ class PlayerView {
   }
 
   showMarks() {
-    const { film, modes } = this.player;
-    drawMarks(this.marks, modes.predict ? [] : film.marks, film.count);
+    const { track, modes } = this.player;
+    drawMarks(this.marks, modes.predict ? [] : track.marks(), track.count);
   }
 
   /** @param {string} text */
   showWait(text) {
-    const { trace, index } = this.player;
-    this.showPosition(trace?.counterAt(index) ?? "", false);
+    this.showPosition(this.player.trace?.counter ?? "", false);
     this.root.ariaBusy = "true";
     this.sentence.replaceChildren(text);
     for (const panel of [this.actions, this.evidence, this.sets]) panel.replaceChildren();
     this.showing.evidence = this.showing.actions = undefined;
-    this.showOutline();
   }
 
   /** @param {Frame} frame */
   show(frame) {
-    const { graph, film, index, quiz, data, route } = this.player;
-    // A lesson visits a few steps of a long trace, whose numbers would only puzzle.
-    const counter = route ? `Step ${route.indexOf(index) + 1} of ${route.length}` : frame.counter;
+    const { graph, build, walk, index, quiz, data } = this.player;
     this.root.ariaBusy = "false";
+    this.root.classList.toggle("ending", !quiz && (walk?.stop.phase ?? 0) >= BLANKET);
+    this.showFinalDag(frame.scene.key === "final");
     graph.show(frame.scene);
-    this.showPosition(counter, frame.step?.kind === "call" && !quiz?.isOpen);
-    this.showOutline();
+    this.showPosition(frame.counter, frame.step?.kind === "call" && !quiz?.isOpen);
     if (this.isNew("code", `${frame.algorithm} ${frame.lines}`)) {
       this.code.replaceChildren(...codeLines(data.code[frame.algorithm], frame.lines));
       centerOn(this.code, ".now");
     }
     const choose = (/** @type {string} */ name, /** @type {boolean} */ comesFirst) =>
       this.player.send("choose", { name, comesFirst });
-    if (this.isNew("sets", `${index} ${quiz?.isOpen}`) || !this.sets.firstChild) {
+    if (this.isNew("sets", `${frame.step?.key} ${quiz?.isOpen}`) || !this.sets.firstChild) {
       refill(
         this.sets,
         frame.sets.map((set) => setRow(set, graph.theme, choose)),
@@ -226,19 +245,38 @@ class PlayerView {
       ...sentenceParts(sentence),
       frame.warning ? element("b", { class: "warning" }, frame.warning) : "",
     );
-    this.showActions(frame);
+    this.showActions();
     if (frame.step) this.showEvidence(frame.step, frame.scene);
-    if (film.curve) this.curve.replaceChildren(...scoreCurve(film.curve, index));
-    this.announce(counter);
-    data.onFrame?.();
+    if (build?.curve) this.curve.replaceChildren(...scoreCurve(build.curve, index));
+    this.announce(frame.counter);
+  }
+
+  /** @param {boolean} isShown */
+  showFinalDag(isShown) {
+    const { graph, modes } = this.player;
+    if (!this.isNew("final", isShown && modes.method)) return;
+    this.root.classList.toggle("final", isShown);
+    this.methods.hidden = !isShown;
+    for (const choice of this.methods.querySelectorAll("button"))
+      choice.ariaPressed = String(choice.value === modes.method);
+    if (isShown) {
+      graph.root.dataset.testid = "final-dag";
+      this.showInset(undefined);
+    } else delete graph.root.dataset.testid;
   }
 
   /** @param {string} counter @param {boolean} isCall */
   showPosition(counter, isCall) {
-    const { film, index, modes } = this.player;
+    const { track, trace, modes } = this.player;
     this.counter.textContent = this.scrub.ariaValueText = counter;
-    this.scrub.max = String(film.count - 1);
-    this.scrub.value = String(index);
+    this.scrub.max = String(track.count - 1);
+    this.scrub.value = String(track.at);
+    if (this.isNew("track", track.key)) this.showMarks();
+    this.every.checked = modes.every;
+    const context = (!modes.predict && trace?.context) || "";
+    if (this.isNew("context", context)) this.context.replaceChildren(...sentenceParts(context));
+    this.root.classList.toggle("inside", !modes.predict && Boolean(trace?.walk.asker));
+    this.showOutline();
     this.root.classList.toggle("predicting", Boolean(modes.predict));
     for (const control of this.modes.querySelectorAll("button")) {
       const name = /** @type {keyof Modes | "inside" | undefined} */ (control.dataset.mode);
@@ -250,45 +288,56 @@ class PlayerView {
 
   showOutline() {
     const { player } = this;
-    const { film, index, quiz, modes } = player;
-    const row = film.rowAt(index);
-    if (!this.isNew("outline", modes.predict ? `${quiz?.at} ${quiz?.tally}` : row)) return;
+    const { walk, build, quiz, modes } = player;
+    const place = walk
+      ? `${walk.trail.slice(0, -1)} ${walk.stop.variable} ${walk.stop.phase}`
+      : build?.rowAt(player.index);
+    if (!this.isNew("outline", modes.predict ? `${quiz?.at} ${quiz?.tally}` : place)) return;
+    const phases = build?.outline.map(({ id, label, badge, start }) => {
+      return { label, badge, indent: 0, isCurrent: id === place, go: () => player.go(start) };
+    });
     const rows = modes.predict
       ? (quiz?.questionList((at) => player.move(at - quiz.at)) ?? [])
-      : outlineButtons(film.outline, row, (step) => player.go(step));
+      : outlineButtons(walk?.outline() ?? phases ?? [], () => player.arrive());
     refill(this.outline, rows, "[aria-current]");
     centerOn(this.outline, "[aria-current]");
   }
 
-  /** @param {Frame} frame */
-  showActions(frame) {
+  showWalkActions() {
+    const { player } = this;
+    const { walk, supply, isDagAskedFor } = player;
+    if (!walk) return;
+    const [canEnter, canLeave] = [walk.searchOf(walk.stop).length > 0, Boolean(walk.asker)];
+    const isOffered = walk.isAtEnd && player.data.finalDag === "offered" && !supply.dags;
+    if (!this.isNew("actions", `${canEnter} ${canLeave} ${isOffered} ${isDagAskedFor}`)) return;
+    const lead = { class: "play" };
+    const dagLabel = isDagAskedFor ? "Cancel" : "Build the final DAG";
+    refill(this.actions, [
+      canEnter
+        ? button("Step into", "Walk through that search (Down)", () => player.stepInto(), lead)
+        : null,
+      canLeave
+        ? button("Step out", "Back to the search that asked (Up)", () => player.stepOut())
+        : null,
+      isOffered ? button(dagLabel, undefined, () => player.askForDag(!isDagAskedFor), lead) : null,
+    ]);
+  }
+
+  showActions() {
     const { player } = this;
     const { quiz, data } = player;
-    const isEnd = frame.step?.kind === "blanket" && data.offers?.includes("onward");
-    if (!this.isNew("actions", quiz ? `${quiz.at} ${quiz.answers}` : isEnd)) return;
+    if (!quiz) return this.showWalkActions();
+    if (!this.isNew("actions", `${quiz.at} ${quiz.answers}`)) return;
+    if (!quiz.questions.length) return refill(this.actions, []);
     const lead = (
       /** @type {string} */ label,
       /** @type {string} */ title,
       /** @type {() => void} */ action,
     ) => button(label, title, action, { class: "play" });
-    if (!quiz?.questions.length) {
-      return refill(
-        this.actions,
-        isEnd && !quiz
-          ? [
-              lead("See the final DAG →", "Build a network on every variable", () =>
-                player.send("onward"),
-              ),
-            ]
-          : [],
-      );
-    }
     const next = quiz.isOpen
       ? quiz.answerButtons(() => player.repaint())
       : quiz.question
-        ? data.inLesson
-          ? null
-          : lead("Next", "Go on (Right)", () => player.move(1))
+        ? lead("Next", "Go on (Right)", () => player.move(1))
         : data.isLive
           ? lead("Another round", "Deal other questions", () =>
               player.deal(player.modes.predict + 1),
@@ -321,9 +370,17 @@ class PlayerView {
       if (trace)
         this.showInset(modes.truth ? trueScene(trace, scene, paths, !quiz?.isOpen) : undefined);
     };
-    const key = `${step.index} ${Boolean(found)} ${quiz?.at} ${quiz?.isOpen}`;
+    const key = `${step.key} ${Boolean(found)} ${quiz?.at} ${quiz?.isOpen}`;
     const isNew = this.isNew("evidence", key);
-    showPaths(isNew ? 0 : this.explained);
+    // A link may be about a member that its call pushed out.
+    const about = step.index === data.start ? data.about : undefined;
+    const first =
+      quiz?.firstMistake ??
+      Math.max(
+        0,
+        findings.findIndex(({ other }) => other === about),
+      );
+    showPaths(isNew ? first : this.explained);
     if (!isNew) return;
     const note = (/** @type {string[]} */ [heading, ...lines]) => [
       element(
@@ -336,8 +393,9 @@ class PlayerView {
     let parts = findings.map((finding) =>
       quiz?.isOpen ? clueSection(finding, quiz.basis) : findingSection(finding, modes.truth),
     );
-    if (quiz && !quiz.question) parts = [quiz.summary(supply.isLive || data.hasLessons)];
-    else if (step.kind !== "call") parts = step.kind === "blanket" ? [] : note(stepNote(step));
+    if (quiz && !quiz.question) parts = [quiz.summary(supply.isLive)];
+    else if (step.kind === "ask") return this.showAnswer(step);
+    else if (step.kind === "blanket") parts = [];
     else if (isWaiting) parts = note([`Weighing ${step.candidate}…`]);
     else if (!findings.length)
       parts = note([
@@ -346,25 +404,36 @@ class PlayerView {
       ]);
     this.evidence.replaceChildren(...parts);
     if (!quiz || (quiz.question && !quiz.isOpen))
-      fitFindings(this.evidence, findings, quiz?.firstMistake ?? 0, showPaths);
+      fitFindings(this.evidence, findings, first, showPaths);
     this.evidence.ariaBusy = String(isWaiting && !quiz);
     this.evidence.scrollTop = 0;
   }
 
+  /** @param {AskStep} step */
+  showAnswer(step) {
+    const trace = /** @type {TraceFilm} */ (this.player.trace);
+    const calls = trace.walk.searchOf(trace.walk.stop).filter(({ other }) => other === undefined);
+    this.answerView ??= new GraphView();
+    this.evidence.replaceChildren(answerSection(step, this.answerView.root, calls.length));
+    this.evidence.ariaBusy = "false";
+    this.answerView.show(trace.answerScene(step));
+  }
+
   /** Z hides the paths through the other variables, so they are shown beside it. @param {GraphScene | undefined} scene */
   showInset(scene) {
-    this.inset.hidden = !this.player.modes.truth;
-    if (this.inset.hidden) return;
+    this.inset.hidden = !scene;
+    if (!scene) return;
     this.insetView ??= new GraphView();
     if (!this.inset.firstChild) this.inset.append(this.insetView.root);
-    this.insetView.show(scene ?? { key: "none", title: "True paths", nodes: [], edges: [] });
+    this.insetView.show(scene);
   }
 
   /** After a pause, so that a held key does not queue a sentence for every step. @param {string} counter */
   announce(counter) {
     clearTimeout(this.speaking);
     this.speaking = setTimeout(() => {
-      const text = `${counter}. ${this.sentence.textContent}`;
+      const whose = this.player.walk?.asker ? ` ${this.context.textContent}` : "";
+      const text = `${counter}. ${this.sentence.textContent}${whose}`;
       if (this.spoken.textContent !== text) this.spoken.textContent = text;
     }, PAUSE_MILLISECONDS);
   }
@@ -373,5 +442,6 @@ class PlayerView {
     clearTimeout(this.speaking);
     this.observer.disconnect();
     this.insetView?.destroy();
+    this.answerView?.destroy();
   }
 }

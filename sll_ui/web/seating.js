@@ -3,11 +3,11 @@
 // it back if it can.
 
 /** @typedef {{x: number, y: number}} Seat */
-/** @typedef {{places: Seat[], width: number, seats: Map<number, Map<string, number>>}} Seating `seats` is by step. */
+/** @typedef {{places: Seat[], width: number, seats: Map<string, Map<string, number>>}} Seating `seats` is by a step's key. */
 
 const FEWEST_SEATS = 5;
 
-/** @param {TraceStep[]} steps All around one target. @param {(name: string) => number} widthOf @returns {Seating} */
+/** @param {{key: string, target: string, around: string[], arcs?: NamedArc[]}[]} steps All around one target. @param {(name: string) => number} widthOf @returns {Seating} */
 function seatAround(steps, widthOf) {
   const size = steps.reduce((most, step) => Math.max(most, step.around.length), FEWEST_SEATS);
   const links = Array.from({ length: size }, () => new Float64Array(size));
@@ -24,8 +24,8 @@ function seatAround(steps, widthOf) {
       lastSeats.set(name, seated.get(name));
       width = Math.max(width, widthOf(name));
     }
-    seats.set(step.index, seated);
-    for (const arc of step.kind === "call" ? step.arcs : []) {
+    seats.set(step.key, seated);
+    for (const arc of step.arcs ?? []) {
       const [a, b] = arc.map((name) => seated.get(name));
       if (!arc.includes(step.target)) links[b][a] = ++links[a][b];
     }

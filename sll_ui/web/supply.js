@@ -1,6 +1,6 @@
 // @ts-check
-// What a trace's player gets from Python as it needs it: steps, evidence and questions. A hand-out
-// or a lesson brings all of them along.
+// What a trace's player gets from Python as it needs it: steps, evidence, questions and the final
+// DAG. A hand-out brings all of them along.
 
 /** @typedef {{step: number, parts: Finding[]}} QuizQuestion */
 
@@ -17,6 +17,9 @@ class Supply {
     this.evidence = { ...data.evidence };
     /** @type {Record<string, QuizQuestion[]>} */
     this.decks = { ...data.decks };
+    /** @type {Record<string, FinalDag> | string | undefined} By method. Text says why there are none. */
+    this.dags = data.dags;
+    this.isBuilding = false;
     this.onDelivery = onDelivery;
     this.isWaiting = false;
   }
@@ -26,25 +29,31 @@ class Supply {
     return this.isLive ? this.decks[`${basis} ${origin}`] : (this.decks[basis] ?? []);
   }
 
-  /** Asks for what is missing at this step, and soon after it. @param {number} index @param {[string, number]} [deck] */
-  need(index, deck) {
+  /**
+   * Asks for what is missing where the walk stands, and soon after.
+   * @param {[string, number] | undefined} deck @param {boolean} wantsDags
+   */
+  need(deck, wantsDags) {
     if (!this.isLive || this.isWaiting) return;
-    const { steps, count, data } = this.currentFilm();
-    const ahead = (/** @type {number[]} */ offsets) =>
-      offsets.map((k) => index + k).filter((i) => i >= 0 && i < count);
-    const asked = (deck && this.deck(...deck))?.map(({ step }) => step) ?? [];
-    const soon = [...ahead([...CHAPTERS_AHEAD, -1]), ...asked];
-    const targets = new Set(soon.map((i) => steps.spanOf(i).target));
-    const lacking = ahead([...Array(STEPS_AHEAD).keys(), -1]).filter(
-      (i) => steps.isCall(i) && !(i in this.evidence),
-    );
+    const { steps, walk } = this.currentFilm();
+    const asked = (deck && this.deck(...deck))?.map(({ step }) => steps.spanOf(step).target) ?? [];
+    const soon = walk.around([...CHAPTERS_AHEAD, -1]).map(({ variable }) => variable);
+    const lacking = (/** @type {number} */ count) =>
+      walk
+        .around([...Array(count).keys(), -1])
+        .map(({ index }) => index)
+        .filter((i) => i < steps.count && steps.isCall(i) && !(i in this.evidence));
     const wish = {
-      chapters: [...targets].filter((target) => !steps.chapters.has(target)),
+      chapters: [...new Set([...soon, ...asked])].filter((target) => !steps.chapters.has(target)),
       // In batches, so that a step seldom costs a trip.
-      steps: !deck && lacking.some((i) => i < index + STEPS_AHEAD / 3) ? lacking : [],
-      deck: deck && data.isWhole && !this.deck(...deck) ? deck : null,
+      steps: !deck && lacking(STEPS_AHEAD / 3).length ? lacking(STEPS_AHEAD) : [],
+      deck: deck && walk.isWhole && !this.deck(...deck) ? deck : null,
+      dags: wantsDags && !this.dags,
     };
-    if (!wish.chapters.length && !wish.steps.length && !wish.deck) return;
+    // Python stops the work that is no longer wished for, so it must hear that too.
+    const hasNews = wish.chapters.length || wish.steps.length || wish.deck || this.isBuilding;
+    this.isBuilding = wish.dags;
+    if (!hasNews && !wish.dags) return;
     this.isWaiting = true;
     requests.ask("supply", { ...wish, id: this.id }).then((delivery) => this.receive(delivery));
   }
@@ -57,13 +66,16 @@ class Supply {
     }
     this.isWaiting = false;
     const film = this.currentFilm();
-    if (delivery.count === film.count) film.steps.add(delivery.chapters);
+    if (delivery.count === film.steps.count) film.steps.add(delivery.chapters);
     Object.assign(this.evidence, delivery.evidence);
     Object.assign(this.decks, delivery.decks);
+    this.dags ??= delivery.dags ?? undefined;
     this.onDelivery();
   }
 
   destroy() {
     this.onDelivery = () => {};
+    const nothing = { chapters: [], steps: [], deck: null, dags: false, id: this.id };
+    if (this.isBuilding) requests.ask("supply", nothing);
   }
 }

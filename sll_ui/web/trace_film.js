@@ -3,16 +3,13 @@
 
 /** @typedef {[string, string, boolean, string]} RoleEdge From, to, whether directed, and its role. */
 /** @typedef {Map<string, string>} Roles */
+/** @typedef {{scene: GraphScene, more: string[], fewer: string[]}} FinalDag */
 
 class TraceFilm {
   /** @param {any} data @param {Modes} modes */
   constructor(data, modes) {
     this.data = data;
     this.modes = modes;
-    /** @type {number} */
-    this.count = data.count;
-    /** @type {number[]} */
-    this.marks = data.marks;
     this.steps = new TraceSteps(data);
     this.steps.add(data.chapters);
     /** @type {Map<string, number>} */
@@ -20,64 +17,35 @@ class TraceFilm {
     this.trueArcs = this.steps.pairs(data.truth ?? []);
     /** @type {Map<string, Seating>} */
     this.seatings = new Map();
-    /** @type {OutlineRow[]} */
-    this.outline = this.steps.spans.map(({ parent, algorithm, target, start, stop }, id) => {
-      const { callsUpTo, names } = this.steps;
-      const calls = (callsUpTo[stop - 1] ?? 0) - (callsUpTo[start - 1] ?? 0);
-      const purpose = [
-        "Blanket of",
-        "Alg 1 for",
-        "Alg 2 neighbors of",
-        "Alg 3 for",
-        "Alg 4 spouses of",
-      ][algorithm];
-      const label = `${purpose} ${names[target]}`;
-      return {
-        id,
-        parent,
-        start,
-        stop,
-        label,
-        badge: calls || "",
-        title: `${label}: ${calls} calls`,
-      };
-    });
+    this.walk = new Walk(this.steps, data, modes);
   }
 
-  /** @param {number} i */
-  rowAt(i) {
-    return this.steps.spanIds[Math.min(i, this.count - 1)];
+  get counter() {
+    const all = this.steps.callsUpTo[this.steps.count - 1];
+    const { walk } = this;
+    return `Call ${walk.overrun ? "…" : walk.callNumberOf(walk.stop)} of ${walk.isWhole ? all : "…"}`;
   }
 
-  /** @param {number} i */
-  has(i) {
-    return this.steps.packed.has(i);
-  }
-
-  /** @param {number} i */
-  counterAt(i) {
-    const { callsUpTo } = this.steps;
-    const all = callsUpTo[this.count - 1];
-    return `Call ${callsUpTo[i] ?? "…"} of ${this.data.isWhole ? all : "…"}`;
-  }
-
-  /** @param {number} i @param {boolean} isHidden Whether a call's outcome is kept back. @returns {Frame} */
-  frame(i, isHidden) {
-    const step = this.steps.at(i);
+  /** @param {WalkStop} stop @param {boolean} isHidden Whether a call's outcome is kept back. @returns {Frame} */
+  frame(stop, isHidden) {
+    const step = this.steps.at(stop);
     const frame =
       step.kind === "call"
         ? this.callFrame(step, isHidden)
-        : step.kind === "check"
-          ? this.checkFrame(step)
-          : step.kind === "reuse"
-            ? this.reuseFrame(step)
-            : this.blanketFrame(step);
-    return {
-      ...frame,
-      step,
-      algorithm: this.steps.spanOf(i).algorithm,
-      counter: this.counterAt(i),
-    };
+        : step.kind === "ask"
+          ? this.askFrame(step)
+          : this.blanketFrame(step);
+    return { ...frame, step, algorithm: step.algorithm, counter: this.counter };
+  }
+
+  /** Whose search the walk is in, and why. */
+  get context() {
+    const { asker, stop } = this.walk;
+    const { names } = this.steps;
+    if (!asker) return narratePhase(stop.phase, names[stop.variable]);
+    const chain = this.walk.levelsOf().map((level) => marked(names[level.stop.variable]));
+    const [t, v] = [names[asker.variable], names[stop.variable]];
+    return `${chain.join(" › ")}: inside ${marked(v)}'s search, because ${marked(t)}'s asked “${askedText(asker.phase, t, v)}”`;
   }
 
   /** @param {string} name */
@@ -86,17 +54,17 @@ class TraceFilm {
     return { id, name, label: String(this.data.labels[id]) };
   }
 
+  /** @param {Parameters<typeof seatAround>[0]} steps */
+  seat(steps) {
+    return seatAround(steps, (name) => nodeWidth(this.node(name).label));
+  }
+
   /** @param {TraceStep} step */
-  seatingOf(step) {
-    const widthOf = (/** @type {string} */ name) => nodeWidth(this.node(name).label);
-    if (step.kind === "reuse") return seatAround([step], widthOf);
-    let seating = this.seatings.get(step.target);
-    if (!seating) {
-      const chapter = this.steps.chapters.get(this.node(step.target).id) ?? [];
-      const steps = chapter.map((i) => this.steps.at(i)).filter(({ kind }) => kind !== "reuse");
-      seating = seatAround(steps, widthOf);
-      this.seatings.set(step.target, seating);
-    }
+  seatingOf({ target }) {
+    const stops = this.walk.stopsOf(this.node(target).id, BLANKET);
+    const seating =
+      this.seatings.get(target) ?? this.seat(stops.map((stop) => this.steps.at(stop)));
+    this.seatings.set(target, seating);
     return seating;
   }
 
@@ -110,7 +78,7 @@ class TraceFilm {
     /** @type {GraphScene | undefined} */
     const whole = this.modes.truth ? (this.data.inset ?? undefined) : undefined;
     const nodes = [[step.target, "target"], ...roles].map(([name, role]) => {
-      const seat = places[seats.get(step.index)?.get(name) ?? -1] ?? { x: 0, y: 0 };
+      const seat = places[seats.get(step.key)?.get(name) ?? -1] ?? { x: 0, y: 0 };
       const { x, y } = whole?.nodes.find((node) => node.name === name) ?? seat;
       return {
         ...this.node(name),
@@ -134,7 +102,7 @@ class TraceFilm {
           ? "a true neighbor"
           : "its true role";
     return {
-      key: whole?.key ?? (step.kind === "reuse" ? `reuse ${step.index}` : `around ${step.target}`),
+      key: whole?.key ?? `around ${step.target}`,
       title,
       nodes,
       edges: [...truth, ...edges].map(([from, to, directed, role]) => ({
@@ -150,7 +118,8 @@ class TraceFilm {
 
   /** @param {TraceStep} step @param {string} name @param {string} role */
   markOf({ target, kind, algorithm }, name, role) {
-    const claim = role === "candidate" ? memberRole(algorithm) : role;
+    const isAskedNeighbor = kind === "ask" && algorithm === 3;
+    const claim = role === "candidate" ? memberRole(isAskedNeighbor ? 2 : algorithm) : role;
     if (claim !== "neighbor" && claim !== "spouse") return undefined;
     const isNeighbor = adjacentTo(target, this.trueArcs).includes(name);
     const isSpouse = !isNeighbor && sharedChildren(target, name, this.trueArcs).length > 0;
@@ -229,66 +198,83 @@ class TraceFilm {
     };
   }
 
-  /** @param {CheckStep} step */
-  checkFrame(step) {
-    const { algorithm, target, other, theirs, before, after, fixed } = step;
-    const [member, kept] = [memberRole(algorithm), after.includes(other)];
+  /** @param {AskStep} step */
+  askFrame(step) {
+    const { algorithm, target, other, before, after, fixed } = step;
+    const isKept = algorithm === 3 || after.includes(other);
     const roles = new Map([
       ...withRole(fixed, "neighbor"),
-      ...withRole(before, member),
-      [other, kept ? "candidate" : "rejected"],
+      ...withRole(algorithm === 3 ? [] : before, memberRole(algorithm)),
+      [other, isKept ? "candidate" : "rejected"],
     ]);
     /** @type {RoleEdge[]} */
     const edges = (algorithm === 2 ? before : fixed).map((name) => [
       target,
       name,
       false,
-      name !== other ? "plain" : kept ? "current" : "refused",
+      name !== other ? "plain" : isKept ? "current" : "refused",
     ]);
     const legend = {
-      "node:candidate": "checked, and kept",
-      "node:rejected": "checked, and not kept",
+      "node:neighbor": algorithm === 2 ? "potential neighbor" : "neighbor",
+      "node:candidate": algorithm === 3 ? "asked" : "asked, and kept",
+      "node:rejected": "asked, and not kept",
       "edge:current": "",
       "edge:refused": "",
       undirected: "",
     };
-    const sets = [
-      {
-        symbol: `${SET_SYMBOLS[algorithm - 1]}(${other})`,
-        meaning: `its own ${SET_MEANINGS[algorithm - 1]}`,
-        members: theirs.map((name) => ({ name, role: name === target ? "target" : "plain" })),
-      },
-      resultSet(algorithm, target, after, " so far"),
-    ];
-    const scene = this.scene(step, roles, edges, `Does ${other} list ${target} too?`, legend);
+    const scene = this.scene(step, roles, edges, `${target}'s search asks ${other}'s`, legend);
+    const sentence = narrateAsk(step);
+    if (algorithm !== 3) {
+      const sets = [resultSet(algorithm, target, after, " so far")];
+      return { scene, sets, lines: before.length === after.length ? [3, 4] : [3, 4, 5], sentence };
+    }
+    const gathered = {
+      symbol: "O",
+      meaning: "to try as spouses, so far",
+      members: chipsOf(after, "plain"),
+    };
+    return { scene, sets: [gathered], lines: [1, 2], sentence };
+  }
+
+  /** What the other's search found. @param {AskStep} step @returns {GraphScene} */
+  answerScene({ key, algorithm, target, other, theirs }) {
+    const { seats, places } = this.seat([{ key, target: other, around: theirs }]);
+    const nodes = [other, ...theirs].map((name) => ({
+      ...this.node(name),
+      ...(places[seats.get(key)?.get(name) ?? -1] ?? { x: 0, y: 0 }),
+      role: name === other ? "candidate" : name === target ? "target" : "plain",
+    }));
+    const role = algorithm === 4 ? "faded" : "plain";
     return {
-      scene,
-      sets,
-      lines: before.length === after.length ? [4] : [4, 5],
-      sentence: narrateCheck(step),
+      key: `answer ${key}`,
+      title: `What ${other}'s search found`,
+      nodes,
+      edges: nodes.slice(1).map(({ id }) => ({ from: nodes[0].id, to: id, directed: false, role })),
     };
   }
 
-  /** @param {ReuseStep} step */
-  reuseFrame(step) {
-    const { algorithm, target, result, line } = step;
-    const [member, set] = [memberRole(algorithm), resultSet(algorithm, target, result)];
-    /** @type {RoleEdge[]} */
-    const edges = algorithm < 3 ? result.map((name) => [target, name, false, "plain"]) : [];
-    const legend = { [`node:${member}`]: set.meaning, undirected: "" };
-    const scene = this.scene(
-      step,
-      new Map(withRole(result, member)),
-      edges,
-      `${set.symbol}, from earlier`,
-      legend,
-    );
-    return { scene, sets: [set], lines: [line ?? algorithm / 2], sentence: narrateReuse(step) };
+  /** @param {Record<string, FinalDag>} dags @returns {Frame} */
+  finalFrame(dags) {
+    const { method, truth } = this.modes;
+    const { scene } = dags[method];
+    const ids = new Map(scene.nodes.map(({ name, id }) => [name, id]));
+    const trueEdges = (truth ? this.trueArcs : []).map((arc) => {
+      const [from, to] = arc.map((name) => ids.get(name) ?? "");
+      return { from, to, directed: true, role: "truth" };
+    });
+    return {
+      scene: { ...scene, edges: [...trueEdges, ...scene.edges] },
+      algorithm: method,
+      lines: this.data.code[method].lines.at(-1).slice(0, 1),
+      sets: [],
+      sentence: narrateFinalDag(dags[method]),
+      counter: this.counter,
+    };
   }
 
   /** @param {BlanketStep} step */
   blanketFrame(step) {
-    const { target, neighbors, spouses, removed, links } = step;
+    const { target, neighbors, spouses, removed, arcs, colliding } = step;
     const missed = this.modes.truth ? step.missed : [];
     const roles = new Map([
       ...withRole(removed, "dropped"),
@@ -297,11 +283,12 @@ class TraceFilm {
       ...withRole(spouses, "spouse"),
     ]);
     /** @type {RoleEdge[]} */
-    const edges = links.map(([spouse, child]) => [spouse, child, true, "collider"]);
-    for (const name of neighbors) {
-      const isChild = links.some(([, child]) => child === name);
-      edges.push([target, name, isChild, isChild ? "collider" : "plain"]);
-    }
+    const edges = arcs.map(([from, to]) => {
+      const collides = colliding.some((arc) => arc[0] === from && arc[1] === to);
+      return [from, to, true, collides ? "collider" : "plain"];
+    });
+    for (const name of neighbors)
+      if (!adjacentTo(target, arcs).includes(name)) edges.push([target, name, false, "plain"]);
     const legend = {
       "node:dropped": "removed by the symmetry check",
       undirected: "no arrowhead: parent or child",

@@ -1,23 +1,24 @@
 // @ts-check
-// The steps of a trace, which arrive a chapter at a time. sll_ui/drawing/trace_film.py packs them.
+// The steps of a trace, which arrive a chapter at a time. sll_ui/player/trace_film.py packs them.
 
-/** @typedef {{parent: number | null, algorithm: number, target: number, start: number, stop: number, calls: number, fixed: number[]}} TraceSpan */
-/** @typedef {{index: number, algorithm: number, target: string, fixed: string[], around: string[]}} AnyStep `around` is all that is drawn but the target. */
+/** @typedef {{parent: number | null, algorithm: number, target: number, start: number, stop: number, calls: number, result: number[], asks: [number, number][]}} TraceSpan */
+/** @typedef {{key: string, index: number, algorithm: number, target: string, fixed: string[], around: string[]}} AnyStep `around` is all that is drawn but the target. */
 /** @typedef {AnyStep & {kind: "call", candidate: string, isFirst: boolean, before: string[], after: string[], left: string[], arcs: NamedArc[], score: number, exact: boolean}} CallStep */
-/** @typedef {AnyStep & {kind: "check", other: string, theirs: string[], before: string[], after: string[]}} CheckStep */
-/** @typedef {AnyStep & {kind: "reuse", line: number | null, result: string[]}} ReuseStep */
-/** @typedef {AnyStep & {kind: "blanket", neighbors: string[], spouses: string[], removed: string[], missed: string[], links: NamedArc[]}} BlanketStep */
-/** @typedef {CallStep | CheckStep | ReuseStep | BlanketStep} TraceStep */
+/** @typedef {AnyStep & {kind: "ask", other: string, theirs: string[], before: string[], after: string[]}} AskStep The sets are H*, O and S* in Algorithms 2, 3 and 4. */
+/** @typedef {AnyStep & {kind: "blanket", neighbors: string[], spouses: string[], removed: string[], missed: string[], arcs: NamedArc[], colliding: NamedArc[]}} BlanketStep */
+/** @typedef {CallStep | AskStep | BlanketStep} TraceStep */
 
 class TraceSteps {
   /** @param {{names: string[], spans: TraceSpan[], count: number}} head */
   constructor({ names, spans, count }) {
     this.names = names;
     this.spans = spans;
+    this.count = count;
+    this.runs = new Map(spans.map((span) => [`${span.algorithm} ${span.target}`, span]));
     /** @type {Map<number, any[]>} */
     this.packed = new Map();
-    /** @type {Map<number, number[]>} The steps around each target that has arrived. */
-    this.chapters = new Map();
+    /** @type {Set<number>} The variables whose steps have arrived. */
+    this.chapters = new Set();
     this.spanIds = new Uint32Array(count);
     for (const [id, { start, stop }] of spans.entries()) this.spanIds.fill(id, start, stop);
     this.callsUpTo = new Uint32Array(count);
@@ -27,10 +28,7 @@ class TraceSteps {
   /** @param {Record<string, any[][]>} chapters */
   add(chapters) {
     for (const [target, steps] of Object.entries(chapters)) {
-      this.chapters.set(
-        Number(target),
-        steps.map(([index]) => index),
-      );
+      this.chapters.add(Number(target));
       for (const [index, ...fields] of steps) this.packed.set(index, fields);
     }
   }
@@ -38,6 +36,23 @@ class TraceSteps {
   /** @param {number} i */
   spanOf(i) {
     return this.spans[this.spanIds[i]];
+  }
+
+  /** Each is made once. @param {number} algorithm @param {number} variable */
+  runOf(algorithm, variable) {
+    return this.runs.get(`${algorithm} ${variable}`);
+  }
+
+  /** @param {number} algorithm @param {number} variable */
+  resultOf(algorithm, variable) {
+    return this.named(this.runOf(algorithm, variable)?.result ?? []);
+  }
+
+  /** @param {number} i */
+  isReuse(i) {
+    const { algorithm, stop, asks } = this.spanOf(i);
+    if (algorithm === 0) return i < stop - 1;
+    return !this.isCall(i) && (algorithm === 3 || !asks.some(([index]) => index === i));
   }
 
   /** A run's own calls are its last steps. @param {number} i */
@@ -63,56 +78,46 @@ class TraceSteps {
     return Array.from({ length }, (_, k) => this.names[this.packed.get(i + 1 + k)?.[1]]);
   }
 
-  /** @param {number} index @returns {TraceStep} */
-  at(index) {
-    const [kind, ...fields] = this.packed.get(index) ?? [];
-    const span = this.spanOf(index);
-    const fixed = this.named(span.fixed);
-    const common = { index, algorithm: span.algorithm, target: this.names[span.target], fixed };
-    if (kind === 0) {
-      const [candidate, after] = [this.names[fields[0]], this.named(fields[1])];
-      const isFirst = index === span.stop - span.calls;
-      const before = isFirst ? [] : this.named(this.packed.get(index - 1)?.[2]);
-      const left = before.filter((name) => !after.includes(name));
-      const network = { arcs: this.pairs(fields[2]), score: fields[3], exact: Boolean(fields[4]) };
-      const around = [...fixed, ...before, candidate];
-      return {
-        ...common,
-        kind: "call",
-        candidate,
-        isFirst,
-        before,
-        after,
-        left,
-        ...network,
-        around,
-      };
+  /** @param {WalkStop} stop @returns {TraceStep} */
+  at({ index, variable, phase, other }) {
+    const [, ...fields] = this.packed.get(index) ?? [];
+    const [target, algorithm] = [this.names[variable], phase < BLANKET ? phase : 0];
+    const fixed = algorithm > 2 ? this.resultOf(2, variable) : [];
+    const common = { key: `${algorithm} ${index}`, index, algorithm, target, fixed };
+    if (!algorithm) {
+      const [neighbors, spouses, removed, missed] = fields
+        .slice(0, 4)
+        .map((ids) => this.named(ids));
+      const [arcs, colliding] = fields.slice(4).map((flat) => this.pairs(flat));
+      const around = [...new Set([...neighbors, ...spouses, ...removed, ...missed])];
+      const sets = { neighbors, spouses, removed, missed };
+      return { ...common, kind: "blanket", ...sets, arcs, colliding, around };
     }
-    if (kind === 1) {
-      const [[other], theirs, before, after] = fields.map((ids) => this.named(ids));
-      const around = [...new Set([...fixed, ...before, other])];
-      return { ...common, kind: "check", other, theirs, before, after, around };
+    if (other !== undefined) {
+      const [before, after] =
+        algorithm === 3
+          ? [index - 1, index].map((upTo) => this.gathered(variable, upTo))
+          : fields.slice(1).map((ids) => this.named(ids));
+      const asked = { other: this.names[other], theirs: this.resultOf(algorithm - 1, other) };
+      const around = [...new Set([...fixed, ...(algorithm === 3 ? [] : before), asked.other])];
+      return { ...common, kind: "ask", ...asked, before, after, around };
     }
-    if (kind === 2) {
-      const [algorithm, line, target, result] = [
-        fields[0],
-        fields[1],
-        this.names[fields[2]],
-        this.named(fields[3]),
-      ];
-      return { ...common, kind: "reuse", algorithm, line, target, result, around: result };
-    }
-    const [neighbors, spouses, removed, missed] = fields.slice(0, 4).map((ids) => this.named(ids));
-    const around = [...new Set([...neighbors, ...spouses, ...removed, ...missed])];
-    return {
-      ...common,
-      kind: "blanket",
-      neighbors,
-      spouses,
-      removed,
-      missed,
-      links: this.pairs(fields[4]),
-      around,
-    };
+    const { stop, calls } = this.spanOf(index);
+    const [candidate, after] = [this.names[fields[0]], this.named(fields[1])];
+    const isFirst = index === stop - calls;
+    const before = isFirst ? [] : this.named(this.packed.get(index - 1)?.[2]);
+    const sets = { before, after, left: before.filter((name) => !after.includes(name)) };
+    const network = { arcs: this.pairs(fields[2]), score: fields[3], exact: Boolean(fields[4]) };
+    const around = [...fixed, ...before, candidate];
+    return { ...common, kind: "call", candidate, isFirst, ...sets, ...network, around };
+  }
+
+  /** Algorithm 3's O, from the answers that are in by this step. @param {number} variable @param {number} upTo */
+  gathered(variable, upTo) {
+    const known = [this.names[variable], ...this.resultOf(2, variable)];
+    const answers = (this.runOf(3, variable)?.asks ?? [])
+      .filter(([index]) => index <= upTo)
+      .flatMap(([, neighbor]) => this.resultOf(2, neighbor));
+    return [...new Set(answers)].filter((name) => !known.includes(name));
   }
 }

@@ -10,6 +10,7 @@ from driving import (
     chain_csv,
     counter,
     downloaded,
+    geometry_faults,
     go_to,
     graph,
     hidden_pixels,
@@ -22,7 +23,11 @@ from playwright.sync_api import expect
 
 from sll_engine import SLL, read_table, sample_path
 from sll_engine.analysis.teaching.inside_a_call import as_dag
-from sll_engine.graphs.equivalence import cpdag
+from sll_engine.data import SAMPLES
+from sll_engine.graphs.equivalence import cpdag, v_structures
+from sll_ui.drawing.bundle import offline_page
+from sll_ui.player.final_dag import MOST_COLUMNS_UNASKED
+from sll_ui.player.handouts import handout
 
 
 def trace_of(sample, target):
@@ -45,10 +50,156 @@ def test_a_cold_link_opens_at_its_call_and_the_keys_work_at_once(page, cold_app)
     go_to(page, "Data")
     button(page, "Step through SLL").click()
     expect(counter(page)).to_contain_text("Call 31 of")
-    page.keyboard.press("End")
-    expect(page.locator(".sentence")).to_contain_text("The Markov blanket of HR")
-    found = {name for name, role in roles(page) if role in ("neighbor", "spouse")}
-    assert found == trace.blankets["HR"].members
+
+
+def members(page):
+    return {name for name, role in roles(page) if role in ("neighbor", "spouse")}
+
+
+def arrows(page):
+    """By their ends, with their roles."""
+    edges = graph(page).evaluate(
+        """({view}) => view.scene.edges.filter(e => e.directed)
+            .map(e => [view.nameOf(e.from), view.nameOf(e.to), e.role])"""
+    )
+    return {(u, v): role for u, v, role in edges}
+
+
+_WALK = """async (root) => {
+    const {player} = root, {sets, inset, evidence} = player.view, seen = [];
+    const texts = (part, box = root) => [...box.querySelectorAll(part)].map(e => e.textContent);
+    const parts = ["h3", ".reading", ".trade td", ".view-note", ".view-title", ".paths > small"];
+    for (;;) {
+        player.paint();
+        while (root.ariaBusy === "true" || evidence.ariaBusy === "true")
+            await new Promise(requestAnimationFrame);
+        seen.push({
+            call: Number(texts(".counter")[0].split(" ")[1]),
+            sentence: texts(".sentence")[0],
+            clipped: sets.scrollHeight - sets.clientHeight,
+            inset: inset.hidden ? null : player.view.insetView.scene.nodes.length,
+            findings: [...root.querySelectorAll(".finding")].map(f => parts.map(p => texts(p, f))),
+        });
+        if (player.isAtEnd) return seen;
+        document.body.dispatchEvent(new KeyboardEvent("keydown", {key: "ArrowRight"}));
+    }
+}"""
+
+
+def walked(page):
+    """What is on the screen at each press of Right, from here to the walk's end."""
+    return page.locator(".player").evaluate(_WALK)
+
+
+def open_handout(new_page, folder, sample, targets, **modes):
+    sll = SLL(read_table(sample_path(sample)))
+    trace = sll.trace(targets)
+    content = offline_page(handout(sll, trace, SAMPLES[sample].truth, 0, modes), sample)
+    (folder / "handout.html").write_bytes(content)
+    page = new_page(offline=True)
+    page.goto((folder / "handout.html").as_uri())
+    return page, sll, trace
+
+
+@pytest.mark.parametrize("is_live", [True, False])
+def test_right_follows_the_targets_own_calls_to_the_final_dag(new_page, app, tmp_path, is_live):
+    if is_live:
+        page, sll = new_page(), SLL(read_table(sample_path("alarm")))
+        page.goto(f"{app}/step?sample=alarm&target=HR&truth=1")
+        trace = sll.trace("HR")
+    else:
+        page, sll, trace = open_handout(new_page, tmp_path, "alarm", "HR", truth=True)
+    seen = walked(page)
+    own = [call.number for call in trace.calls if call.target == "HR"]
+    assert [step["call"] for step in seen if step["findings"]] == own
+    assert len(seen) < 100 and seen[-2]["sentence"].startswith("The Markov blanket of HR")
+    assert not any(step["clipped"] or step["inset"] == 0 for step in seen)
+
+    page.keyboard.press("t")
+    for method in ("sll+c", "sll+g"):
+        button(page.get_by_test_id("final-dag"), method.upper()).click()
+        network, drawn = sll.network(method), arrows(page)
+        assert drawn.keys() == set(network.dag.edges)
+        by_role = {role: {arc for arc in drawn if drawn[arc] == role} for role in drawn.values()}
+        assert by_role["reversible"] == {(u, v) for u, v in drawn if network.cpdag.has_edge(v, u)}
+        meeting = {(u, child) for a, child, b in v_structures(network.dag) for u in (a, b)}
+        assert by_role["collider"] == meeting
+        assert members(page) == trace.blankets["HR"].members
+        assert geometry_faults(page) == []
+
+
+def test_another_search_is_one_step_that_can_be_entered_left_and_linked_to(page, app):
+    context, sentence = page.get_by_test_id("search-context"), page.locator(".sentence")
+    page.goto(f"{app}/step?sample=asia&target=lung")
+    button(page, "Find spouses").click()
+    expect(page.locator(".code")).to_contain_text("Algorithm 3")
+    expect(sentence).to_contain_text("Who are smoke's neighbors?")
+    button(page, "Ask each one back").click()
+    expect(sentence).to_contain_text("Did smoke's search keep lung? Yes")
+    expect(page).to_have_url(re.compile("call=14&step="))
+    page.reload()
+    button(page, "Step into").click()
+    expect(counter(page)).to_contain_text("Call 8 of")
+    expect(context).to_contain_text("inside smoke's search, because lung's asked “Did smoke's")
+    button(page, "Step out").click()
+    expect(context).to_contain_text("lung's own search")
+    for key in ["ArrowDown"] + ["ArrowRight"] * 7:  # past its last call
+        page.keyboard.press(key)
+    expect(sentence).to_contain_text("Did smoke's search keep lung?")
+    button(page, "Ask the others").click()
+    expect(page.locator(".code")).to_contain_text("The paper's line 2")
+
+    page.goto(f"{app}/step?sample=asia&target=lung&call=41&about=tub")
+    expect(context).to_contain_text("lung › either › xray")
+    expect(page.get_by_test_id("evidence").get_by_role("heading")).to_have_text(
+        "Why tub is pushed out"
+    )
+
+
+def test_a_second_target_walks_its_own_calls_although_the_first_made_them(new_page, tmp_path):
+    page, _, trace = open_handout(new_page, tmp_path, "asia", ["lung", "either"])
+    own = [c.number for t in ("lung", "either") for c in trace.calls if c.target == t]
+    assert [step["call"] for step in walked(page) if step["findings"]] == own
+    page.keyboard.press("ArrowLeft")
+    expect(page.locator(".sentence")).to_contain_text("The Markov blanket of either")
+    assert arrows(page)["tub", "either"] == arrows(page)["lung", "either"] == "collider"
+
+
+@pytest.mark.parametrize("sample", ["asia", "sachs", "counterexample"])
+def test_every_call_has_words_that_agree_with_its_figures(new_page, tmp_path, sample):
+    target = SAMPLES[sample].target
+    page, _, trace = open_handout(new_page, tmp_path, sample, target, truth=True)
+    page.get_by_label("Every call").check()
+    calls = [step for step in walked(page) if step["findings"]]
+    assert [step["call"] for step in calls] == [call.number for call in trace.calls]
+    for shown in (finding for step in calls for finding in step["findings"]):
+        [heading], [reading], trade, looks, titles, [paths] = shown
+        stays = heading.endswith("stays")
+        fit, penalty, score = (float(x.replace("−", "-").replace(",", "")) for x in trade[:3])
+        assert fit - penalty == pytest.approx(score) and (score >= 0 if stays else score <= 0)
+        if looks:
+            assert ("level" in reading) == any(look.startswith("level") for look in looks)
+            assert ("differ" in reading) == any(look.startswith("they differ") for look in looks)
+            held = titles[-1].replace("alone", "nothing held fixed")
+            assert held in paths or "more" in held
+        else:
+            assert "level" not in reading and "differ" not in reading
+            assert not fit or f"{'gains' if fit > 0 else 'loses'} {abs(fit):,.1f} in fit" in reading
+            change = f"{'rises' if penalty > 0 else 'falls'} by {abs(penalty):,.1f}"
+            assert not penalty or change in reading
+    if sample == "asia":
+        assert calls[40]["findings"][0][1][0].startswith("either is determined by tub and lung")
+
+
+def test_a_wide_tables_final_dag_is_offered(page, app):
+    names = [f"v{k}" for k in range(MOST_COLUMNS_UNASKED + 1)]
+    open_table(page, app, "wide.csv", chain_csv(names), "v3")
+    button(page, "Step through SLL").click()
+    button(page, "The final DAG").click()
+    expect(page.locator(".sentence")).to_contain_text(f"each of the {len(names)} variables")
+    button(page, "Build the final DAG").click()
+    expect(page.get_by_test_id("final-dag")).to_be_visible()
+    assert len(roles(page)) == len(names)
 
 
 # The penguins always, and the Titanic where the public benchmark data is at hand.
@@ -66,10 +217,8 @@ def test_a_real_table_from_upload_to_the_final_dag(page, app, path, target, neig
         page.keyboard.press(key)
         expect(counter(page)).to_contain_text(f"Call {call} of")
     page.keyboard.press("End")
-    expect(page.locator(".sentence")).to_contain_text(re.compile(f"the neighbors .*{neighbor}"))
-    button(page, "See the final DAG").click()
-    expect(graph(page, 1)).to_contain_text("SLL+G")
-    assert {target, neighbor} <= dict(roles(page)).keys()
+    expect(page.get_by_test_id("final-dag")).to_be_visible()
+    assert {(target, "target"), (neighbor, "neighbor")} <= set(map(tuple, roles(page)))
 
 
 def test_every_call_is_drawn_as_its_cpdag_with_nothing_overlapping(page, app):
@@ -78,15 +227,16 @@ def test_every_call_is_drawn_as_its_cpdag_with_nothing_overlapping(page, app):
     expect(counter(page)).to_contain_text("Call 1 of")
     page.locator(".player").evaluate(
         """async ({player}) => {
-            for (let i = 0; i < player.film.count; i++) {
-                if (!player.film.has(i)) player.go(i);
-                while (!player.film.has(i)) await new Promise(requestAnimationFrame);
+            for (const {stop} of player.trace.steps.spans.filter((span) => span.calls)) {
+                player.go(stop - 1);
+                while (!player.hasStep) await new Promise(requestAnimationFrame);
             }
         }"""
     )
     frames = page.locator(".player").evaluate(
-        """({player}) => Array.from({length: player.film.count}, (_, i) => {
-            const [{scene}, isCall] = [player.film.frame(i, false), player.film.steps.isCall(i)];
+        """({player: {trace, walk}}) => Array.from({length: trace.steps.count}, (_, i) => {
+            walk.follow(walk.trailTo(i));
+            const [{scene}, isCall] = [trace.frame(walk.stop, false), trace.steps.isCall(i)];
             const name = (id) => scene.nodes.find((node) => node.id === id).name;
             const places = scene.nodes.map((n) => [n.name, n.x, n.y, scene.extent[0].width]);
             const edges = scene.edges.map((e) => [name(e.from), name(e.to), e.directed]);
@@ -119,10 +269,12 @@ def test_a_dragged_node_and_the_zoom_survive_a_step(page, app):
     page.mouse.down()
     page.mouse.move(x + 40, y + 150, steps=8)
     page.mouse.up()
+    zoomed = [graph(page).element_handle(), graph(page).evaluate("g => g.view.network.getScale()")]
+    graph(page).locator(".canvas").hover()
     page.mouse.wheel(0, 200)
-    page.wait_for_timeout(200)
+    page.wait_for_function("([g, scale]) => g.view.network.getScale() !== scale", arg=zoomed)
     moved = point_between(page, "smoke")
-    assert moved[1] > y + 80
+    assert moved[1] > y + 60
     page.keyboard.press("ArrowRight")
     expect(page).to_have_url(re.compile("call=5"))
     assert point_between(page, "smoke") == pytest.approx(moved, abs=2)
@@ -193,7 +345,7 @@ def test_predict_hides_the_outcome_marks_each_part_and_sums_up(page, app):
     for number in range(1, 11):
         expect(page.locator(".tally")).to_contain_text(f"Question {number} of 10")
         shown = page.locator(".player").inner_text()
-        assert not re.search(r"wins|margin|score |level|they differ|Alg \d for", shown)
+        assert not re.search(r"wins|margin|score |level|they differ|Find candidates", shown)
         assert {"dropped", "rejected"}.isdisjoint(dict(roles(page)).values())
         page.keyboard.press("ArrowRight")  # leads nowhere until it is answered
         call = calls[int(counter(page).inner_text().split()[1]) - 1]

@@ -30,9 +30,9 @@ Ground = Literal[
     "trade",  # it does not: only fit against penalty explains the decision
 ]
 # For each reason, the looks of its one or two views that show it.
-_SHOWN_BY = {
+_SHOWN_BY: dict[str, set[tuple[str, ...]]] = {
     "linked": {("differ",), ("differ", "differ"), ("level", "differ")},
-    "edge": {("differ",), ("differ", "differ"), ("level", "differ")},
+    "edge": {("differ", "differ")},
     "explained": {("differ", "level"), ("level", "level")},
     "unrelated": {("level",), ("level", "level")},
     "collider": {("level", "differ")},

@@ -46,8 +46,7 @@ class Evidence:
     @property
     def views(self) -> tuple[Names, ...]:
         """`given`, after the set to contrast it with: itself less a shared child, or else none."""
-        is_collider = self.reason in ("collider", "unconfirmed")
-        baseline = tuple(u for u in self.given if u != self.child) if is_collider else ()
+        baseline = tuple(u for u in self.given if u != self.child) if self.child else ()
         return (baseline, self.given) if self.given else ((),)
 
     @property
@@ -57,6 +56,14 @@ class Evidence:
     @property
     def score_without(self) -> float | None:
         return None if self.best_without is None else self.best_without.score
+
+    @property
+    def differing_edges(self) -> int:
+        """Between the skeletons of the two networks."""
+        if self.best_with is None or self.best_without is None:
+            return 0
+        first, second = (set(map(frozenset, n.arcs)) for n in (self.best_with, self.best_without))
+        return len(first ^ second)
 
     @property
     def margin(self) -> float | None:
@@ -109,7 +116,7 @@ def _weigh_v_structure(sll: SLL, call: Call, other: str) -> Evidence:
     rival = best_under(sll, call.nodes, [([(target, c), (other, c)], edge) for c in middles])
     closest = None if rival is None else _shared_children(rival, target, other)[0]
     if has_edge:
-        given = () if rival is None else separator(rival, target, other)
+        given = (*separator(rival, target, other), closest) if rival and closest else ()
         return Evidence(other, False, "edge", rival, call, given, closest)
     if given := separator(call, target, other):
         return Evidence(other, False, "explained", rival, call, given)
