@@ -51,3 +51,13 @@ def test_dates_mixed_types_and_blanks_in_y(learner):
     assert selector.set_output(transform="pandas").transform(X).equals(X[["joined", "y"]])
     with pytest.raises(InputError, match="y has a value in only 0"):
         selector.fit(X, np.full(900, np.nan))
+
+
+def test_sparse_columns_and_the_numbers_of_a_grid_search(learner):
+    rng = np.random.default_rng(2)
+    X = pd.get_dummies(rng.choice(["a", "b", "c"], 300), sparse=True)
+    X["noise"] = pd.arrays.SparseArray(rng.poisson(0.3, 300))
+    whole = {"max_parents": np.int64(3), "max_exact": np.int32(10), "seed": np.uint8(1)}
+    selector = MarkovBlanketSelector(**learner, **whole, ess=np.int64(2), n_jobs=np.int64(-2))
+    assert selector.fit_transform(X[["a", "noise"]], X["a"]).shape == (300, 1)
+    assert list(selector.get_feature_names_out()) == ["a"]

@@ -34,6 +34,7 @@ _CORRECTIONS = {
     "lists": "lists of ticked boxes",
     "flags": "numbers with flags",
     "times": "times",
+    "units": "numbers in several units",
 }
 
 

@@ -21,11 +21,19 @@ Mask = NDArray[np.bool_]
 
 @dataclass(frozen=True)
 class Declared:
-    """What the source itself says of a column. `order` lists its values from low to high."""
+    """What the source itself says of a column. `order` lists its values, from low to high.
+
+    `states` are values even if they look like missing ones. `has_missing_codes`: the source has
+    named those, and they are missing already. `is_measurement_level`: the kind is the one that SPSS
+    gives to every column, IDs too, so it is no reason to use the column.
+    """
 
     kind: Kind | None = None
     order: tuple[str, ...] = ()
     description: str = ""
+    states: tuple[str, ...] = ()
+    has_missing_codes: bool = False
+    is_measurement_level: bool = False
 
 
 @dataclass(frozen=True)
@@ -123,6 +131,7 @@ class RawTable:
     """`names` are as written, and may be blank or repeated.
 
     `top` has the file's first rows whatever became of them, with a cell for each column.
+    `has_weights`: the source declares weights for its rows, which are the last column.
     """
 
     names: list[str]
@@ -130,6 +139,8 @@ class RawTable:
     file: FileReport = field(default_factory=FileReport)
     notes: list[Note] = field(default_factory=list)
     top: list[list[str]] = field(default_factory=list)
+    has_weights: bool = False
+    weightless_rows: int = 0  # dropped for a weight of zero
 
     @property
     def n_rows(self) -> int:

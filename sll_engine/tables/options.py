@@ -89,10 +89,13 @@ class ReadOptions:
     groups: str | None = None
     time: str | None = None
     independent: bool | None = None
+    date_parts: tuple[str, ...] = ()
+    measurement_levels: bool = True
 
     def __post_init__(self) -> None:
         checked: dict[str, Any] = {
-            name: _texts(name, getattr(self, name)) for name in ("missing", "names", *COLUMN_LISTS)
+            name: _texts(name, getattr(self, name))
+            for name in ("missing", "names", "date_parts", *COLUMN_LISTS)
         }
         for name in ("title_lines", "extra_header_rows", "footer_rows"):
             checked[name] = _count(name, getattr(self, name))
@@ -109,7 +112,7 @@ class ReadOptions:
         self._check_choice("header", None, True, False)
         self._check_choice("day_first", None, True, False)
         self._check_choice("independent", None, True, False)
-        for name in ("drop_missing", "rescale_weights", "transpose"):
+        for name in ("drop_missing", "rescale_weights", "transpose", "measurement_levels"):
             self._check_choice(name, True, False)
         _check_encoding(self.encoding)
         self._check_design()
@@ -121,7 +124,7 @@ class ReadOptions:
     @property
     def named_columns(self) -> set[str]:
         roles = (self.weights, self.groups, self.time)
-        return {*self._by_name, *(name for name in roles if name is not None)}
+        return {*self._by_name, *self.date_parts, *(name for name in roles if name is not None)}
 
     @cached_property
     def _by_name(self) -> dict[str, ColumnOptions]:
@@ -142,7 +145,8 @@ class ReadOptions:
         values = self.to_dict()
         for option in COLUMN_LISTS:
             values[option] = [other for other in values[option] if other != name]
-            values[option] += [name] * bool(own.get(option))
+            if own.get(option):
+                values[option].append(name)
         for option in COLUMN_MAPS:
             values[option].pop(name, None)
             if own.get(option) is not None:
@@ -152,7 +156,7 @@ class ReadOptions:
     def without_columns(self) -> ReadOptions:
         """For when the columns become others, as they do when a table is transposed."""
         emptied: dict[str, Any] = dict.fromkeys((*COLUMN_LISTS, *COLUMN_MAPS, "names"), ())
-        return replace(self, weights=None, groups=None, time=None, **emptied)
+        return replace(self, weights=None, groups=None, time=None, date_parts=(), **emptied)
 
     def _check_design(self) -> None:
         named = [name for name in (self.groups, self.time) if name is not None]

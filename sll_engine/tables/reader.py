@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -15,6 +15,7 @@ from sll_engine.notes import Note, capped
 from sll_engine.progress import Progress
 from sll_engine.tables.cells import Floats, Mask, RawTable
 from sll_engine.tables.column_work import for_each_column, reading_with
+from sll_engine.tables.columns.date_parts import add_date_parts, offer_date_parts
 from sll_engine.tables.columns.design_columns import with_design
 from sll_engine.tables.columns.guesses import tell
 from sll_engine.tables.columns.missing_codes import with_missing_codes
@@ -25,7 +26,13 @@ from sll_engine.tables.columns.variables import (
     holds_codes,
     plain_continuous,
 )
-from sll_engine.tables.columns.weights import note_weights, read_weights, rescaled
+from sll_engine.tables.columns.weights import (
+    declared_weights,
+    note_weights,
+    offer_counts,
+    read_weights,
+    rescaled,
+)
 from sll_engine.tables.dataset import MISSING, ColumnReport, Dataset, unknown_column
 from sll_engine.tables.io.file_formats import read_file
 from sll_engine.tables.io.sources import FileSource, load
@@ -78,12 +85,19 @@ def _read(source: Any, chosen: ReadOptions, progress: Progress) -> Dataset:
         table.notes.insert(0, _IN_ROWS)
         table.suggest(_IN_ROWS.code, "Read each row as a variable", transpose=True)
     row_labels = name_columns(table, chosen.names)
-    if unknown := sorted(chosen.named_columns - set(table.names)):
-        raise unknown_column(unknown[0], table.names)
+    _refuse_unknown(chosen.date_parts, table)
+    weights = chosen.weights if chosen.weights is not None else declared_weights(table, chosen)
+    add_date_parts(table, chosen)
+    _refuse_unknown(chosen.named_columns, table)
     shown = slice(min(PREVIEW_ROWS, max(_PREVIEW_CELLS // len(table.names), 2)))
     table.report(preview=tuple(zip(*(cells.texts(shown) for cells in table.columns))))
     table.report(given=tuple(chosen.as_keywords().items()))
-    return _dataset(table, row_labels, chosen, progress)
+    return _dataset(table, row_labels, replace(chosen, weights=weights), progress)
+
+
+def _refuse_unknown(names: Iterable[str], table: RawTable) -> None:
+    if unknown := sorted(set(names) - set(table.names)):
+        raise unknown_column(unknown[0], table.names)
 
 
 def raw_table(source: Any, options: ReadOptions, progress: Progress) -> RawTable:
@@ -129,9 +143,7 @@ def _dataset(
         weights = None if weights is None else rescaled(weights[~incomplete], options)
         variables = _variables_again(table, weights, variables, options, progress)
     elif count:
-        table.note(
-            "missing values", f"{cost}, and are kept. BDeu and BIC count missing as a state."
-        )
+        table.note("missing values", f"{cost}, and are kept.")
     note_weights(table, weights, options)
     used = [variable for variable in variables if variable.report.used]
     data = Dataset(
@@ -140,11 +152,17 @@ def _dataset(
         codes=_stacked(used, table.n_rows, progress),
         weights=weights,
         columns=tuple(variable.report for variable in variables),
-        file=replace(table.file, rows_with_missing=count),
         scales=tuple(variable.scale for variable in used),
     )
+    offer_date_parts(table, used, options)
+    if weights is None:
+        offer_counts(table, data)
     own_notes = capped([note for variable in variables for note in variable.notes])
-    data = replace(data, notes=(*table.notes, *own_notes, *remarks_on(data)))
+    data = replace(
+        data,
+        notes=(*table.notes, *own_notes, *remarks_on(data)),
+        file=replace(table.file, rows_with_missing=count),
+    )
     return with_design(data, table, options)
 
 
@@ -167,7 +185,9 @@ def _parsed_columns(
     )
     for k, (name, parsed) in enumerate(zip(table.names, parsed_columns)):
         own = options.of_column(name)
-        if own.missing_in is None and "category" not in (own.kind, parsed.cells.declared.kind):
+        declared = parsed.cells.declared
+        is_category = declared.kind == "category" and not declared.is_measurement_level
+        if own.missing_in is None and own.kind != "category" and not is_category:
             parsed_columns[k] = with_missing_codes(parsed, weights)
     return parsed_columns
 
@@ -196,7 +216,9 @@ def _variables(
         is_plain = are_plain and name not in special
         if is_plain and (variable := plain_continuous(name, parsed_columns[k], options.bins)):
             return variable
-        column = VariableBuilder(name, parsed_columns[k], weights, options, all_codes)
+        column = VariableBuilder(
+            name, parsed_columns[k], weights, options, all_codes, table.weightless_rows
+        )
         if column.own.skip:
             column.forced = False
             return column.variable().set_aside("you chose to skip it")
@@ -206,7 +228,7 @@ def _variables(
 
     variables = for_each_column(decide, len(table.names), table.n_rows, progress)
     if not any(variable.report.used for variable in variables):
-        # A name that suggests codes is too little to refuse a table on.
+        # A name that suggests codes or IDs is too little to refuse a table on.
         variables = [decide(k, trusts_name=False) for k in range(len(variables))]
     if not any(variable.report.used for variable in variables):
         seems_transposed = any(note.code == _IN_ROWS.code for note in table.notes)
@@ -216,7 +238,8 @@ def _variables(
 
 def _all_aside(columns: Sequence[ColumnReport], seems_transposed: bool) -> str:
     reasons = [f"{column.name!r}, since {column.reason}" for column in columns[:3]]
-    reasons += [f"and {len(columns) - 3:,} more"] * (len(columns) > 3)
+    if len(columns) > len(reasons):
+        reasons.append(f"and {len(columns) - len(reasons):,} more")
     way_out = _IN_ROWS if seems_transposed else "The use option keeps a column in."
     return f"Every column was set aside: {'; '.join(reasons)}. {way_out}"
 

@@ -52,6 +52,18 @@ def add_table_flags(parser: ArgumentParser) -> None:
         metavar=("COLUMN", "TEXT"),
         help="a column and then what else means missing in it; alone, it keeps codes such as -999",
     )
+    add(
+        "--date-parts",
+        nargs="+",
+        action="extend",
+        metavar="COLUMN",
+        help="add the weekday and the month of these dates as columns",
+    )
+    add(
+        "--measurement-levels",
+        action=BooleanOptionalAction,
+        help="whether to believe an SPSS file's nominal, ordinal and scale (default: yes)",
+    )
     add("--drop-missing", action="store_true", help="drop the rows that have a missing value")
     add("--groups", metavar="COLUMN", help="rows with the same value belong together: a patient")
     add("--time", metavar="COLUMN", help="rows are in a series by this date or number")

@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable, Sequence
 from datetime import date, datetime, timedelta
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -14,7 +16,12 @@ from sll_engine.tables.cells import Floats, as_mask
 
 DAY = 86_400
 _EPOCH = datetime(1970, 1, 1)
-_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+_MONTHS = [month[:3].lower() for month in MONTHS]
+_POSIX_PIVOT = 69  # strptime's rule: 69 is 1969, and 68 is 2068
 _PART = r"(?:\d{1,4}|[A-Za-z]{3,9})"
 _MOMENT = (
     rf"^(?P<date>{_PART}[-/. ]+{_PART}[-/., ]+\d{{1,4}})"
@@ -48,7 +55,7 @@ def date_readings(texts: pa.Array, day_first: bool | None) -> dict[bool | None, 
     readings: dict[bool | None, Floats] = {}
     for order in (True, False) if day_first is None else (day_first,):
         seconds = np.full(len(texts), np.nan)
-        midnights = np.array([_midnight(text, order) for text in written])
+        midnights = _midnights([_date_fields(text, order) for text in written])
         seconds[valid] = midnights[days.indices.to_numpy()] + clock
         readings[order] = seconds
     if len(readings) > 1 and np.array_equal(readings[True], readings[False], equal_nan=True):
@@ -74,18 +81,39 @@ def _seconds_of_day(parts: pa.StructArray) -> Floats:
     return minutes * 60 + field("second")
 
 
-def _midnight(text: str, day_first: bool) -> float:
+def full_years(short_years: Iterable[int]) -> dict[int, int]:
+    """Centuries for two-digit years, by the usual pivot unless that would tear a run of them apart.
+
+    >>> full_years([99, 5]), full_years([55, 70])
+    ({5: 2005, 99: 1999}, {55: 1955, 70: 1970})
+    """
+    years, pivot = sorted(set(short_years)), _POSIX_PIVOT
+    if years and years[0] < pivot <= years[-1]:
+        gap_before = {year: (year - before) % 100 for before, year in pairwise([years[-1], *years])}
+        pivot = max(years, key=gap_before.__getitem__)
+    return {year: year + (1900 if year >= pivot else 2000) for year in years}
+
+
+def _date_fields(text: str, day_first: bool) -> tuple[str, str, str]:
+    """The year, the month and the day."""
     first, second, third = re.split(r"[-/., ]+", text.lower())
     if len(first) == 4 and first.isdigit():
-        year, month, day = first, second, third
-    elif second.isalpha() or (day_first and first.isdigit()):
-        day, month, year = first, second, third
-    else:
-        month, day, year = first, second, third
+        return first, second, third
+    if second.isalpha() or (day_first and first.isdigit()):
+        return third, second, first
+    return third, first, second
+
+
+def _midnights(dates: Sequence[tuple[str, str, str]]) -> Floats:
+    full = full_years(int(year) for year, _, _ in dates if len(year) == 2)
+    years = (full[int(year)] if len(year) == 2 else int(year) for year, _, _ in dates)
+    return np.array([_midnight(year, month, day) for year, (_, month, day) in zip(years, dates)])
+
+
+def _midnight(year: int, month: str, day: str) -> float:
     try:
         number = _MONTHS.index(month[:3]) + 1 if month.isalpha() else int(month)
-        century = 0 if len(year) != 2 else 1900 if int(year) >= 69 else 2000
-        found = date(century + int(year), number, int(day))
+        found = date(year, number, int(day))
     except ValueError:
         return np.nan
     # The last day of 9999 often stands for "never", and a time on it would overflow.
@@ -127,6 +155,11 @@ def parse_durations(texts: pa.Array) -> Floats:
     parts = pc.extract_regex(texts, _WORDED)
     valid = as_mask(parts.is_valid()) & as_mask(pc.match_substring_regex(texts, r"\d"))
     parts, seconds = parts.filter(valid), np.full(len(texts), np.nan)
+    has_clock_units = (
+        _is_filled(parts.field("in3600")).any() or _is_filled(parts.field("in1")).any()
+    )
+    if not has_clock_units and pc.match_substring_regex(texts, r"(?i)^[^T]*\d ?m\b").true_count:
+        return seconds  # beside days and weeks, m may be months; alone, meters
     seconds[valid] = sum(size * _field(parts, f"in{size}") for size in _UNITS.values())
     return seconds
 

@@ -8,8 +8,10 @@ from typing import Any
 
 from sll_engine.notes import Note, capped
 from sll_engine.tables.cells import RawTable
-from sll_engine.tables.options import ReadOptions
+from sll_engine.tables.options import COLUMN_LISTS, ReadOptions
 from sll_engine.wording import some
+
+MOST_OFFERS = 6
 
 
 @dataclass(frozen=True)
@@ -31,12 +33,16 @@ def tell(table: RawTable, guesses: Iterable[tuple[str, Guess]], options: ReadOpt
     columns_of: dict[Guess, list[str]] = {}
     for name, guess in guesses:
         columns_of.setdefault(guess, []).append(name)
-    noted = [(guess, names) for guess, names in columns_of.items() if guess.note]
-    table.notes += capped(
-        [Note(guess.note.replace("{}", some(names)), guess.code) for guess, names in noted]
-    )
+    noted = ((guess, some(names)) for guess, names in columns_of.items() if guess.note)
+    table.notes += capped([Note(g.note.replace("{}", names), g.code) for g, names in noted])
     for code in {guess.code for guess in columns_of if guess.is_applied}:
         table.guessed(code)
-    for guess, names in [pair for pair in noted if pair[0].offer][:6]:
-        entries = dict(getattr(options, guess.option)) | dict.fromkeys(names, guess.value)
-        table.suggest(guess.code, guess.offer, **{guess.option: entries})
+    for guess in [guess for guess in columns_of if guess.offer][:MOST_OFFERS]:
+        table.suggest(guess.code, guess.offer, **_changes(guess, columns_of[guess], options))
+
+
+def _changes(guess: Guess, names: list[str], options: ReadOptions) -> dict[str, Any]:
+    given = getattr(options, guess.option)
+    if guess.option in COLUMN_LISTS:
+        return {guess.option: (*given, *names)}
+    return {guess.option: dict(given) | dict.fromkeys(names, guess.value)}

@@ -1,8 +1,7 @@
-"""Whether a column's states have an order, and which; and numbers that are mere codes."""
+"""Whether a column's states have an order, and which."""
 
 from __future__ import annotations
 
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -16,14 +15,6 @@ from sll_engine.tables.columns.dates import parse_clock
 from sll_engine.tables.columns.spellings import tidy
 from sll_engine.tables.columns.word_orders import is_no_answer, numbered_ranks, ranks_of
 from sll_engine.wording import some
-
-_CODE_NAME = re.compile(
-    r"\b(zip|zcta|postal|postcode|plz|cep|fips|naics|(zip|post|pin|area)code|postleitzahl|postn(umme)?r|"
-    r"(tele)?phone( number)?$|(?<!of )(code|id)$)(?![a-z])"
-)
-_QUANTITY_NAME = re.compile(
-    r"\b(count|total|mean|median|avg|per|by|in|income|population|pop|size|price|rate|n|num)\b"
-)
 
 
 @dataclass(frozen=True)
@@ -87,8 +78,3 @@ def ranking_of(
     if is_certain:
         return Ranking.of({state: k for k, state in enumerate(states)})
     return None
-
-
-def is_named_like_a_code(name: str) -> bool:
-    words = " ".join(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
-    return bool(_CODE_NAME.search(words)) and not _QUANTITY_NAME.search(words)

@@ -38,7 +38,8 @@ def with_missing_codes(parsed: ParsedColumn, weights: Floats | None) -> ParsedCo
     sure, doubtful = list[float](), list[float]()
     for codes, is_sure in _far_codes(values):
         if counts[np.isin(numbers, codes)].sum() > 1:
-            (sure if is_sure else doubtful).extend(codes)
+            is_applied = is_sure and not parsed.cells.declared.has_missing_codes
+            (sure if is_applied else doubtful).extend(codes)
     guesses = list(parsed.guesses)
     taken = tuple(map(cell_text, sorted(sure)))
     if sure:

@@ -3,20 +3,18 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from sll_engine.tables.cells import Floats, as_mask
 
 _BLANKS = " \u00a0\u202f"
-_UNITS = f"[{_BLANKS}]*[$€£¥₹%][{_BLANKS}]*"
+_SIGNS = f"[{_BLANKS}]*[$€£¥₹%][{_BLANKS}]*"
 
 FEW_VALUES = 12
-# The letters are those of Eurostat and the OECD: a break in the series, estimated, provisional...
-_FLAG = r"(?: ?[*†‡]+| ?[(\[][A-Za-z]{1,3}[)\]]| ?\[\d\d?\]| [bcdeimfnprsuz]{1,3}| [BEPR]|{})$"
 _LIST = r"^[1-9]\d?(?:[,;|] ?[1-9]\d?)*$"
 _MOST_BOXES = 40
 
@@ -39,22 +37,12 @@ def parse_numbers(texts: pa.Array, decimal: str) -> Floats:
     lakhs = rf"[1-9]\d?(?:{grouping}\d\d)+{grouping}\d{{3}}"
     whole = rf"(?:\d+|[1-9]\d{{0,2}}(?:{grouping}\d{{3}})+|{lakhs})"
     pattern = rf"^[+-]?(?:(?:{whole}(?:[{decimal}]\d*)?|[{decimal}]\d+)(?:[eE][+-]?\d+)?|[Ii]nf)$"
-    texts = pc.replace_substring_regex(pc.replace_substring(texts, "−", "-"), _UNITS, "")
+    texts = pc.replace_substring_regex(pc.replace_substring(texts, "−", "-"), _SIGNS, "")
     texts = pc.replace_substring_regex(texts, r"^\((.*)\)$|^([\d.,]+)-$", r"-\1\2")
     valid = as_mask(pc.match_substring_regex(texts, pattern))
     plain = pc.replace_substring_regex(texts.filter(valid), grouping, "")
     numbers[valid] = pc.cast(pc.replace_substring(plain, decimal, "."), pa.float64()).to_numpy()
     return numbers
-
-
-def without_unit(texts: pa.Array) -> pa.Array:
-    """The numbers alone, if all the texts end in the same unit, as 70 kg and 82 kg do."""
-    pattern = r"^(?P<number>[-+]?[\d.,]+) ?(?P<unit>[^\d .,]{1,8})$"
-    if not len(texts) or not re.match(pattern, texts[0].as_py()):
-        return texts
-    parts = pc.extract_regex(texts, pattern)
-    is_uniform = not parts.null_count and len(parts.field("unit").unique()) == 1
-    return parts.field("number") if is_uniform else texts
 
 
 def number_readings(texts: pa.Array) -> dict[str, Floats]:
@@ -75,18 +63,11 @@ def number_readings(texts: pa.Array) -> dict[str, Floats]:
     return readings if lead == 0 else {(mark := "." if lead > 0 else ","): readings[mark]}
 
 
-def without_flags(texts: pa.Array, counts: NDArray[np.intp]) -> pa.Array | None:
-    """21.1 for "21.1 p" and "21.1*", or None where the letters may be part of the values."""
-    if len(texts) <= FEW_VALUES:
-        return None
-    has_decimals = pc.match_substring_regex(texts, r"^-?\d+[.,]\d").true_count > len(texts) / 2
-    flag = _FLAG.replace("{}", "[bcdefprsu]{1,2}| [aAxXC-F]" if has_decimals else "[epr]")
-    flagged = as_mask(pc.match_substring_regex(texts, rf"^[-+]?[\d.,' ]*\d{flag}"))
-    if pc.match_substring_regex(texts, r"\d ?[ap]m$").true_count:
-        return None
-    if not flagged.any() or not (has_decimals or counts[~flagged].sum() >= counts.sum() / 5):
-        return None
-    return pc.if_else(flagged, pc.replace_substring_regex(texts, flag, ""), texts)
+def are_grades(texts: Sequence[str]) -> bool:
+    """Whether what looks like an accountant's negatives are marks: 2- beside 2+, or (1) and (2)."""
+    is_signed = any(re.fullmatch(r"\d\d?\+", text) for text in texts)
+    has_minus = any(re.fullmatch(r"\d\d?-", text) for text in texts)
+    return (is_signed and has_minus) or all(re.fullmatch(r"\(\d\d?\)", text) for text in texts)
 
 
 def lists_boxes(texts: pa.Array, may_have_decimal_commas: bool) -> bool:

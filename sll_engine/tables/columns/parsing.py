@@ -16,25 +16,28 @@ from sll_engine.tables.columns.dates import date_readings, parse_clock, parse_du
 from sll_engine.tables.columns.guesses import Guess
 from sll_engine.tables.columns.numbers import (
     FEW_VALUES,
+    are_grades,
     lists_boxes,
     number_readings,
     parse_numbers,
-    without_flags,
-    without_unit,
 )
+from sll_engine.tables.columns.suffixes import Suffixes, unit_of, unlike_signs
 from sll_engine.tables.dataset import MISSING
 from sll_engine.tables.options import MISSING_MARKS, ReadOptions
+from sll_engine.wording import listed, some
 
 # A float would lose the zeros of 007, and the last digits of a long account number.
 _CODE = r"^(0\d+|\d{16,})$"
 _PLAIN_WHOLE = re.compile(r"0|[1-9][0-9]{0,14}")
 _MOST_STRAY_WORDS = 20
-_FLAGS = Guess("flags", "The flags after some numbers, as in '2.5 p', were dropped in {}.")
+_DISCRETE = ("category", "ordered")
 _LISTS = Guess(
     "lists",
     "Values such as '1,3' were taken as lists of ticked boxes in {}.",
     *("Read the lists as numbers", "kinds", "amount"),
 )
+
+_Readings = list[tuple[str, Floats]]  # the numbers under each decimal mark that fits
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,7 @@ class ParsedColumn:
     decimal: str = ""
     alternative: Floats | None = None
     ambiguity: str = ""
+    has_unlike_units: bool = False
     day_first: bool | None = None
     missing_codes: tuple[str, ...] = ()
     guesses: tuple[Guess, ...] = ()
@@ -72,9 +76,9 @@ def parse_column(
     """`is_continuous`: the user says so, however many words there are among the numbers."""
     own = options.of_column(name).missing_in or ()
     if cells.is_text:
-        parsed = _Texts(cells, [*options.missing_forms, *own], is_continuous).parsed(
-            options, separator
-        )
+        tokens = [*options.missing_forms, *own]
+        has_states = bool(options.of_column(name).orders or cells.declared.kind in _DISCRETE)
+        parsed = _Texts(cells, tokens, own, is_continuous, has_states).parsed(options, separator)
     else:  # numbers that were read from text had a decimal point
         has_point = separator and any(value % 1 > 0 for value in cells.values[:20].tolist())
         parsed = ParsedColumn(
@@ -89,10 +93,26 @@ def parse_column(
 
 
 class _Texts:
-    """A column of text, and the ways to read those of its values that are not missing."""
+    """A column of text, and the ways to read those of its values that are not missing.
 
-    def __init__(self, cells: Cells, tokens: list[str], is_continuous: bool) -> None:
+    `tokens` mean missing, and `own` are those of them that were given for this column.
+    `has_states`: its texts are declared to be states, so that 5 mg is a name.
+    """
+
+    def __init__(
+        self,
+        cells: Cells,
+        tokens: list[str],
+        own: Sequence[str],
+        is_continuous: bool,
+        has_states: bool,
+    ) -> None:
         self.cells, self.is_continuous, self.guesses = cells, is_continuous, list[Guess]()
+        self.has_states = has_states and not is_continuous
+        if kept := tuple(sorted(set(cells.declared.states).intersection(tokens).difference(own))):
+            tokens = [token for token in tokens if token not in kept]
+            if cells.among(kept).any():
+                self.guesses.append(_declared_states(kept, own))
         marks = [mark for mark in MISSING_MARKS if mark in tokens]
         self.missing = cells.among([MISSING, *(token for token in tokens if token not in marks)])
         if marks:
@@ -120,31 +140,82 @@ class _Texts:
             return self._read_as(np.full(len(self.texts), np.nan))
         if len(few) == len(self.texts) and all(map(_PLAIN_WHOLE.fullmatch, few)):
             return self._read_as(np.array(few, float))  # the commonest case, at little cost
+        if len(few) == len(self.texts) and are_grades(few) and not self.is_continuous:
+            return self._read_as(np.full(len(self.texts), np.nan))
         may_be_lists = not self.is_continuous and options.decimal != ","
         if may_be_lists and lists_boxes(self.texts, separator != ","):
             self.guesses.append(_LISTS)
             return self._read_as(np.full(len(self.texts), np.nan))
+        readings = _readings(self.texts, options.decimal)
+        suffixes = self._suffixes(readings[0][1])
         return (
-            self._as_numbers(options.decimal)
+            (suffixes and self._without_suffixes(suffixes, options.decimal))
+            or (not self._has_units(suffixes) and self._as_plain_numbers(readings))
             or self._as_dates(options.day_first)
             or self._as_times()
+            or (suffixes and self._in_several_units(suffixes, options.decimal))
             or self._read_as(np.full(len(self.texts), np.nan))
         )
 
-    def _as_numbers(self, mark: str | None) -> ParsedColumn | None:
-        def readings(texts: pa.Array) -> list[tuple[str, Floats]]:
-            found = {mark: parse_numbers(texts, mark)} if mark else number_readings(texts)
-            return list(found.items())
+    def _suffixes(self, numbers: Floats) -> Suffixes | None:
+        """None where the values are too few to be measurements, or none has a suffix."""
+        is_bare, are_few = ~np.isnan(numbers), len(self.texts) <= FEW_VALUES
+        if is_bare.all() or self.has_states or (are_few and not self.is_continuous):
+            return None
+        suffixes = Suffixes(self.texts, self.counts, is_bare)
+        return suffixes if suffixes.names else None
 
-        texts, guesses = self.texts, []
-        if len(texts) > _MOST_STRAY_WORDS or self.is_continuous:
-            texts = without_unit(texts)
-        (decimal, numbers), *alternatives = readings(texts)
-        if np.isnan(numbers).any() and (bare := without_flags(texts, self.counts)) is not None:
-            ((decimal, numbers), *alternatives), guesses = readings(bare), [_FLAGS]
-        if not self._prevails(numbers) or not (
-            self.is_continuous or decimal or not _has_codes(texts)
-        ):
+    def _has_units(self, suffixes: Suffixes | None) -> bool:
+        """Whether the values with a unit cannot be left as a few stray words among numbers."""
+        if suffixes is None or not suffixes.are_units:
+            return False
+        return self.is_continuous or bool(suffixes.has_suffix.sum() > _MOST_STRAY_WORDS)
+
+    def _without_suffixes(self, suffixes: Suffixes, mark: str | None) -> ParsedColumn | None:
+        """Where no value changes by it: all have one unit, or some have flags."""
+        are_many = len(self.texts) > _MOST_STRAY_WORDS or self.is_continuous
+        if suffixes.is_one_unit and (are_many or unit_of(suffixes.names[0])):
+            return self._as_numbers(_readings(suffixes.stripped(suffixes.names), mark))
+        if flags := suffixes.flags():
+            note = f"Dropped after some numbers in {{}}, as flags: {some(flags, 5)}."
+            return self._as_numbers(_readings(suffixes.stripped(flags), mark), Guess("flags", note))
+        return None
+
+    def _in_several_units(self, suffixes: Suffixes, mark: str | None) -> ParsedColumn | None:
+        readings = _readings(suffixes.stripped(suffixes.names), mark)
+        if suffixes.are_convertible:
+            common, *others = suffixes.names
+            note = f"In {{}}, the values in {some(others)} were converted to {common!r}."
+            converted = [(decimal, suffixes.converted(numbers)) for decimal, numbers in readings]
+            return self._as_numbers(converted, Guess("units", note))
+        if not self._has_units(suffixes):
+            return None
+        units = [*suffixes.names, "none"] if suffixes.is_bare.any() else suffixes.names
+        return self._in_unlike_units(readings, units)
+
+    def _as_plain_numbers(self, readings: _Readings) -> ParsedColumn | None:
+        if signs := unlike_signs(self.texts, readings[0][1]):
+            return self._in_unlike_units(readings, signs)
+        is_code = not self.is_continuous and not readings[0][0] and _has_codes(self.texts)
+        return None if is_code else self._as_numbers(readings)
+
+    def _in_unlike_units(self, readings: _Readings, units: list[str]) -> ParsedColumn | None:
+        """Only the user can say that the units do not matter."""
+        if self.is_continuous:
+            note = (
+                f"In {{}}, the units ({listed(units)}) are ignored, since it is set as an amount."
+            )
+            return self._as_numbers(readings, Guess("ignored units", note, is_applied=False))
+        parsed = self._as_numbers(readings)
+        ambiguity = (
+            f"its numbers have units that cannot be converted ({listed(units)}); "
+            "set its kind to amount to ignore them"
+        )
+        return parsed and replace(parsed, ambiguity=ambiguity, has_unlike_units=True)
+
+    def _as_numbers(self, readings: _Readings, *guesses: Guess) -> ParsedColumn | None:
+        (decimal, numbers), *alternatives = readings
+        if not self._prevails(numbers):
             return None
         self.guesses += guesses
         alternative = self._spread(alternatives[0][1]) if alternatives else None
@@ -190,6 +261,18 @@ class _Texts:
         )
 
 
+def _readings(texts: pa.Array, mark: str | None) -> _Readings:
+    found = {mark: parse_numbers(texts, mark)} if mark else number_readings(texts)
+    return list(found.items())
+
+
+def _declared_states(kept: tuple[str, ...], own: Sequence[str]) -> Guess:
+    note = f"The file declares {some(kept)} as a value of {{}}, so it is not taken as missing."
+    return Guess(
+        "declared states", note, f"Take {some(kept)} as missing", "missing_in", (*own, *kept)
+    )
+
+
 def _has_codes(texts: pa.Array) -> bool:
     if pc.any(pc.match_substring(texts[:50], ".")).as_py():
         return False
@@ -214,7 +297,7 @@ def _settled(parsed: ParsedColumn, agreed: str | None, separator: str | None) ->
     if agreed is None and "." in example and separator != ";":
         agreed = "."
     numbers = parsed.alternative if agreed == "," else parsed.numbers
-    ambiguity = ""
+    ambiguity = parsed.ambiguity
     # Where every number is written so, the two readings differ in scale only.
     if agreed is None and not differs[~np.isnan(numbers) & (numbers != 0)].all():
         ambiguity = f"{example!r} could have decimals or thousands; set the decimal option"

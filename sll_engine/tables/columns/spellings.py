@@ -19,6 +19,8 @@ def tidy(text: str) -> str:
 
 def folded(word: str) -> str:
     """Without case or accents, for looking a word up in a list."""
+    if word.isascii():
+        return word.lower()
     letters = unicodedata.normalize("NFKD", word.casefold())
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 

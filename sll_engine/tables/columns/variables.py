@@ -1,7 +1,7 @@
 """Turning one column into a discrete variable, or setting it aside.
 
 Every decision rests on the values and their weighted counts. So the rows' order plays no part, and
-a table of counts gives what its expanded rows would.
+a table of counts gives what its expanded rows would, apart from a column that numbers its own rows.
 """
 
 from __future__ import annotations
@@ -10,7 +10,7 @@ import math
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,7 +22,13 @@ from sll_engine.tables.cells import Floats, cell_text
 from sll_engine.tables.columns.binning import bin_labels, cuts_of, quantile_cuts, roundest
 from sll_engine.tables.columns.dates import date_text, time_text
 from sll_engine.tables.columns.guesses import Guess
-from sll_engine.tables.columns.kinds import Ranking, check_order, is_named_like_a_code, ranking_of
+from sll_engine.tables.columns.identifiers import (
+    is_a_run,
+    is_named_like_a_code,
+    is_named_like_a_quantity,
+    is_named_like_an_id,
+)
+from sll_engine.tables.columns.kinds import Ranking, check_order, ranking_of
 from sll_engine.tables.columns.numbers import FEW_VALUES
 from sll_engine.tables.columns.parsing import ParsedColumn
 from sll_engine.tables.columns.spellings import merge_case, natural_order, tidy
@@ -35,14 +41,33 @@ SMALL_CODE = 20
 LARGEST_CODE = 99
 LOPSIDED = 0.8
 MOST_STATES_UNASKED = 1_000
-_ID_NAME = re.compile(r"(?i:(^|[\W_])(id|index|key))$|[a-z]I[Dd]$")
-_MEASURE_NAME = re.compile(r"(?i)(^|[\W_])(age|years?|months?|days?|hours?|count|score)($|[\W_])")
+FEWEST_COUNTED_ROWS = 8  # a table of 2 x 2 x 2
+FEWEST_LABELS = 10  # fewer rows may have a word each by chance
 _WRITERS = {"number": cell_text, "date": date_text, "time": time_text}
 _CODES = Guess(
     "codes",
     "Named like codes, and so taken as categories and not as amounts: {}.",
     *("Take the codes as amounts", "kinds", "amount"),
 )
+_NUMBERS_ROWS = "it numbers or identifies the rows"
+_ROW_LABELS = Guess(
+    "row labels",
+    "Each row has a value of its own in {}, which alone would tell all the other columns.",
+    *("Set the rows' labels aside", "skip"),
+    is_applied=False,
+)
+
+
+class Objection(NamedTuple):
+    """Why a column cannot serve: what it holds, a clause, and any way to use it after all."""
+
+    content: str
+    reason: str
+    way_in: Guess | None = None
+
+
+def _way_in(label: str, option: str, value: str | None = None) -> Guess:
+    return Guess("set aside", "", label, option, value, is_applied=False)
 
 
 @dataclass
@@ -62,6 +87,7 @@ class Variable:
 class VariableBuilder:
     """Makes a variable of one column. `all_codes`: the whole table is small whole numbers.
 
+    `weightless_rows` have left the table, and so left gaps among its row numbers.
     `numbers` are its distinct numbers, ascending. `positions` places each of the cells' values
     among them, and is `len(numbers)` for a value that has none.
     """
@@ -73,7 +99,9 @@ class VariableBuilder:
         weights: Floats | None,
         options: ReadOptions,
         all_codes: bool,
+        weightless_rows: int,
     ) -> None:
+        self.weightless_rows, self.has_id_name = weightless_rows, False
         self.name, self.parsed, self.options, self.all_codes = name, parsed, options, all_codes
         self.cells, self.own = parsed.cells, options.of_column(name)
         self.notes, self.guesses = list[Note](), list(parsed.guesses)
@@ -85,17 +113,20 @@ class VariableBuilder:
             float(self.counts[parsed.missing].sum()),
         )
         # Weights may be shares that add up to 1, which say nothing on how many rows there were.
-        rows = len(self.cells.codes) - int(self.cells.counts[parsed.missing].sum())
-        self.present = max(self.total - self.absent, rows)
+        self.rows = len(self.cells.codes) - int(self.cells.counts[parsed.missing].sum())
+        self.present = max(self.total - self.absent, self.rows)
+        self.is_weighted = weights is not None
         self.is_word = parsed.words
         self.words = int(np.count_nonzero(self.is_word))
         self.numbers, self.positions = _distinct_numbers(parsed)
         self.is_whole = parsed.form == "number" and _are_whole(self.numbers)
         self.wanted = self.own.kind or (None if self.own.binned else self.cells.declared.kind)
-        self.forced = bool(self.own.use or self.wanted or self.own.binned)
+        is_declared = bool(self.wanted) and not self.cells.declared.is_measurement_level
+        self.forced = bool(self.own.use or self.own.kind or self.own.binned or is_declared)
         self.number_of: dict[str, float] = {}  # of the states that stand for numbers
 
     def variable(self, *, trusts_name: bool = True) -> Variable:
+        self.has_id_name = trusts_name and is_named_like_an_id(self.name)
         if trusts_name:
             self._consider_codes()
         is_binned = self._is_binned()
@@ -106,8 +137,12 @@ class VariableBuilder:
             "missing_codes": self.parsed.missing_codes,
         }
         if objection := self._objection(is_binned):
-            report = ColumnReport(self.name, objection[0], used=False, reason=objection[1], **facts)
-            return Variable(report, guesses=[replace(guess, note="") for guess in self.guesses])
+            content, reason, way_in = objection
+            report = ColumnReport(self.name, content, used=False, reason=reason, **facts)
+            untold = [replace(guess, note="", offer="") for guess in self.guesses]
+            return Variable(report, guesses=[*untold, way_in] if way_in else untold)
+        if self.is_weighted and not self.forced and self._may_label_rows():
+            self.guesses.append(_ROW_LABELS)
         cuts = self._cuts() if is_binned else None
         states, lookup = self._states(cuts)
         counts = np.bincount(lookup, self.counts, len(states)).tolist()
@@ -115,7 +150,8 @@ class VariableBuilder:
             self._note_lopsided(counts[: len(self.number_of)], states)
         seen = [k for k, count in enumerate(counts) if count]
         scale, ranks = self._scale(is_binned, states, seen, lookup)
-        seen.sort(key=lambda k: ranks.get(states[k], len(ranks)))
+        places = ranks or {state: k for k, state in enumerate(self.cells.declared.order)}
+        seen.sort(key=lambda k: places.get(states[k], len(places)))
         is_number = self.parsed.form == "number"
         report = ColumnReport(
             self.name,
@@ -143,8 +179,9 @@ class VariableBuilder:
             self.guesses.append(Guess("declared categories"))
         if self.wanted or self.own.binned or self.numbers[0] < 0:
             return
-        if is_named_like_a_code(self.name) and not self._is_identifier():
-            self.guesses += [_CODES] * self._is_binned()
+        if is_named_like_a_code(self.name) and not self._as_identifier():
+            if self._is_binned():
+                self.guesses.append(_CODES)
             self.wanted = "category"
 
     def _content(self, is_binned: bool) -> str:
@@ -165,15 +202,17 @@ class VariableBuilder:
         if self.wanted or not self.is_whole or self.numbers[0] < 0:
             return True
         are_codes = self.all_codes or (self.numbers[0] <= 1 and self.numbers[-1] <= SMALL_CODE)
-        return not are_codes or bool(_MEASURE_NAME.search(self.name))
+        return not are_codes or is_named_like_a_quantity(self.name)
 
-    def _objection(self, is_binned: bool) -> tuple[str, str] | None:
-        """The kind of a column that cannot serve, and the reason."""
+    def _objection(self, is_binned: bool) -> Objection | None:
         states = self.words + (0 if is_binned else len(self.numbers))
         if self.parsed.ambiguity and is_binned:
             if self.forced:
                 raise InputError(f"In {self.name!r}, {self.parsed.ambiguity}.")
-            return "ambiguous", self.parsed.ambiguity
+            if self.parsed.has_unlike_units:
+                way_in = _way_in("Ignore the units", "kinds", "amount")
+                return Objection("ambiguous", self.parsed.ambiguity, way_in)
+            return Objection("ambiguous", self.parsed.ambiguity)
         if self.forced:
             if states > limits.MAX_STATES:
                 raise InputError(
@@ -181,24 +220,53 @@ class VariableBuilder:
                 )
             return None
         if not self.present:
-            return "empty", "it has no values"
-        if self._is_identifier():
-            return "ID", "it numbers or identifies the rows"
-        words = states if _CODES in self.guesses else self.words
-        mostly_new = words > SMALL_CODE and words > self.present / 2
-        if mostly_new or words > MOST_STATES_UNASKED or 10 <= words == self.present:
-            reason = f"it has {words:,} different values in {self.present:,.0f} rows"
-            return "ID or free text", f"{reason}, like an ID or free text"
-        return None
+            return Objection("empty", "it has no values")
+        return self._as_identifier() or self._as_free_text(states)
 
-    def _is_identifier(self) -> bool:
-        distinct = len(self.numbers)
-        if not self.is_whole or distinct <= FEW_VALUES:
+    def _as_identifier(self) -> Objection | None:
+        """Row numbers are told by the table's own rows, whatever their weights."""
+        is_numeric = self.is_whole and len(self.numbers) > self.words
+        distinct = len(self.numbers) if is_numeric else self.words
+        is_unique = distinct == self.rows > 2
+        if self.has_id_name:
+            if is_unique:
+                return Objection("ID", _NUMBERS_ROWS)
+            are_many = distinct > self.rows / 2 or distinct > LARGEST_CODE
+            if is_numeric and distinct > FEW_VALUES and are_many:
+                reason = f"its {distinct:,} values repeat in {self.rows:,} rows"
+                return Objection("ID", f"it is named like an ID, and {reason}")
+            return None
+        if not (is_numeric and is_unique) or is_named_like_a_quantity(self.name):
+            return None
+        if not is_a_run(self.numbers, self.weightless_rows):
+            return None
+        if self.numbers[0] in (0, 1):
+            return Objection("ID", _NUMBERS_ROWS)
+        reason = "it gives each row a number of its own, in a run, as row numbers do"
+        return Objection("ID", reason, _way_in(f"Use {some([self.name])}", "use"))
+
+    def _may_label_rows(self) -> bool:
+        """Too few numbers to be sure of, or words, which may name what is counted."""
+        written_rows = self.rows + self.weightless_rows
+        if written_rows < FEWEST_COUNTED_ROWS or is_named_like_a_quantity(self.name):
             return False
-        if _ID_NAME.search(self.name):
-            return distinct > self.present / 2 or distinct > LARGEST_CODE
-        span = self.numbers[-1] - self.numbers[0] + 1
-        return distinct == self.present and distinct > SMALL_CODE and span <= 1.1 * distinct
+        if self.is_whole and len(self.numbers) == self.rows:
+            return bool(self.numbers[-1] - self.numbers[0] < written_rows)
+        return self.words == self.rows
+
+    def _as_free_text(self, states: int) -> Objection | None:
+        are_codes = _CODES in self.guesses
+        words = states if are_codes else self.words
+        # Weights that are no counts do not make several rows of one.
+        rows = self.present if _are_whole(self.counts) else self.rows
+        mostly_new = words > SMALL_CODE and words > rows / 2
+        if not (mostly_new or words > MOST_STATES_UNASKED or FEWEST_LABELS <= words == rows):
+            return None
+        reason = f"it has {words:,} different values in {rows:,.0f} rows"
+        if are_codes:
+            way_in = _way_in(_CODES.offer, "kinds", "amount")
+            return Objection("ID or free text", f"it is named like a code, and {reason}", way_in)
+        return Objection("ID or free text", f"{reason}, like an ID or free text")
 
     def _scale(
         self, is_binned: bool, states: list[str], seen: list[int], lookup: NDArray[Any]
@@ -226,14 +294,16 @@ class VariableBuilder:
         return bool(0 <= first <= 1 and last <= min(LARGEST_CODE, 1.1 * len(self.numbers)))
 
     def _ranking(self, states: list[str]) -> Ranking | None:
+        declared = self.cells.declared
         # pandas' categories are unordered unless someone takes care, so their words still count.
-        if self.own.kind == "category" or (self.wanted == "category" and len(self.numbers)):
+        is_settled = self.own.kind or declared.order or declared.is_measurement_level
+        if self.wanted == "category" and (is_settled or len(self.numbers)):
             return None
         if self.own.orders:
             given = Ranking.given(self.name, self.own.orders, states, self.notes)
             return check_order(self.name, given, states)
-        if self.cells.declared.order and not self.own.binned:
-            return Ranking.given(self.name, self.cells.declared.order, states, [])
+        if declared.order and not self.own.binned:
+            return Ranking.given(self.name, declared.order, states, [])
         return ranking_of(states, self.number_of, is_certain=self.wanted == "ordered")
 
     def _states(self, cuts: list[float] | None) -> tuple[list[str], NDArray[Any]]:
@@ -293,7 +363,7 @@ class VariableBuilder:
         states, merged, apart = merge_case(words, self.counts[self.is_word])
         for groups, outcome in ((merged, "are one state"), (apart, "stay apart, as codes")):
             if groups:
-                listed = "; ".join([*map(some, groups[:3]), *["..."] * (len(groups) > 3)])
+                listed = "; ".join(map(some, groups[:3])) + ("; ..." if len(groups) > 3 else "")
                 self.notes.append(
                     Note(
                         f"In {self.name!r}, spellings that differ only in case {outcome}: "
@@ -348,7 +418,8 @@ def plain_continuous(name: str, parsed: ParsedColumn, bins: int) -> Variable | N
     It bins by quantile, for rows of equal weight, and gives None for any other column.
     """
     cells = parsed.cells
-    if parsed.numbers is not cells.values or cells.declared.kind or parsed.guesses:
+    is_discrete = cells.declared.kind in ("category", "ordered")
+    if parsed.numbers is not cells.values or is_discrete or parsed.guesses:
         return None
     has_missing = bool(parsed.missing[-1])
     values = parsed.numbers[: len(parsed.numbers) - has_missing]
@@ -358,15 +429,18 @@ def plain_continuous(name: str, parsed: ParsedColumn, bins: int) -> Variable | N
         return None
     lasts = quantile_cuts(values, cells.counts[: len(values)], bins)
     cuts = [roundest(values.item(k), values.item(k + 1)) for k in lasts]
-    starts = [0, *[k + 1 for k in lasts], *[len(values)] * has_missing]
+    starts = [0, *[k + 1 for k in lasts]]
+    if has_missing:
+        starts.append(len(values))
     counts = np.add.reduceat(cells.counts, starts).astype(float).tolist()
-    absent = counts[-1] * has_missing
+    absent = counts[-1] if has_missing else 0.0
     if max(counts[: len(cuts) + 1]) >= LOPSIDED * (len(cells.codes) - absent):
         return None
+    labels = bin_labels(cuts, cell_text)
     report = ColumnReport(
         name,
         "numbers",
-        (*bin_labels(cuts, cell_text), *[MISSING] * has_missing),
+        (*labels, MISSING) if has_missing else tuple(labels),
         tuple(counts),
         missing_share=absent / len(cells.codes),
         is_binned=True,

@@ -11,11 +11,56 @@ from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
+from sll_engine.tables.columns.spellings import folded
+
 _MOST_WORDS = 40
 
-# Rungs are parted by "<", and the names of one rung by "|".
+# Rungs are parted by "<", and the names of one rung by "|". These are the scales of level, size,
+# quality, frequency and agreement in the common European languages, Chinese and Japanese.
+_IN_OTHER_LANGUAGES = (
+    "kein|keine|aucun|aucune|nul|ninguno|nenhum|nessuno|geen|ingen|brak|нет|无"
+    " < sehr niedrig|sehr gering|très faible|très bas|muy bajo|muy baja|muito baixo|muito baixa"
+    "|molto basso|zeer laag|mycket låg|bardzo niski|очень низкий|很低"
+    " < niedrig|gering|tief|leicht|faible|bas|basse|léger|bajo|baja|leve|baixo|baixa|basso|bassa"
+    "|lieve|laag|låg|lav|matala|niski|niska|niskie|nízký|низкий|низкая|低|低い"
+    " < mittel|mäßig|moyen|moyenne|modéré|medio|media|moderado|moderato|normal|gemiddeld|midden"
+    "|medel|middel|middels|keskitaso|średni|średnia|średnie|střední|средний|средняя|中|普通"
+    " < hoch|schwer|stark|élevé|élevée|haut|haute|fort|forte|sévère|alto|alta|grave|severo|hoog"
+    "|hög|høj|høy|korkea|wysoki|wysoka|wysokie|vysoký|высокий|высокая|高|高い"
+    " < sehr hoch|très élevé|très élevée|très fort|muy alto|muy alta|muito alto|muito alta"
+    "|molto alto|zeer hoog|mycket hög|bardzo wysoki|очень высокий|很高",
+    "sehr klein|très petit|muy pequeño < klein|petit|petite|pequeño|pequeña|piccolo|liten|lille"
+    "|pieni|mały|малый|маленький|小 < mittel|moyen|moyenne|mediano|mediana|medio|media|middel"
+    "|mellan|keskikokoinen|średni|средний|中 < groß|grand|grande|groot|stor|suuri|duży|большой|大"
+    " < sehr groß|très grand|muy grande",
+    "sehr schlecht|ungenügend|très mauvais|très mauvaise|muy malo|muy mala|péssimo|zeer slecht"
+    "|очень плохо < schlecht|mangelhaft|mauvais|mauvaise|malo|mala|ruim|mau|scarso|slecht|dålig"
+    "|huono|zły|плохо|差 < ausreichend|passable|sufficiente|matig < mittel|mittelmäßig|befriedigend"
+    "|moyen|moyenne|regular|discreto|redelijk|kohtalainen|średni|удовлетворительно|中|一般"
+    " < gut|bon|bonne|bien|bueno|buena|bom|boa|buono|goed|bra|hyvä|dobry|хорошо|良|好"
+    " < sehr gut|très bon|très bonne|très bien|muy bueno|muy buena|muito bom|molto buono|zeer goed"
+    "|mycket bra|bardzo dobry|很好 < ausgezeichnet|excellent|excellente|excelente|ótimo|ottimo"
+    "|uitstekend|erinomainen|отлично|优",
+    "nie|niemals|jamais|nunca|mai|nooit|aldrig|aldri|ei koskaan|nigdy|никогда|从不"
+    " < selten|rarement|rara vez|casi nunca|raramente|zelden|sällan|harvoin|rzadko|редко|很少"
+    " < manchmal|gelegentlich|parfois|a veces|às vezes|a volte|soms|ibland|joskus|czasami|иногда"
+    "|有时 < oft|häufig|souvent|a menudo|frequentemente|spesso|vaak|ofta|ofte|usein|często|часто"
+    "|经常 < sehr oft|meistens|très souvent|casi siempre|quase sempre|meestal"
+    " < immer|toujours|siempre|sempre|altijd|alltid|altid|aina|zawsze|всегда|总是",
+    "stimme gar nicht zu|stimme überhaupt nicht zu|pas du tout daccord|totalmente en desacuerdo"
+    "|muy en desacuerdo|discordo totalmente|helemaal oneens < stimme nicht zu|pas daccord"
+    "|en desacuerdo|discordo|oneens < stimme eher nicht zu|plutôt pas daccord"
+    " < teils teils|weder noch|neutral|neutre|neutro|neutraal|ni de acuerdo ni en desacuerdo"
+    " < stimme eher zu|plutôt daccord < stimme zu|daccord|de acuerdo|concordo|eens"
+    " < stimme voll zu|stimme voll und ganz zu|tout à fait daccord|totalmente de acuerdo"
+    "|muy de acuerdo|concordo totalmente|helemaal eens",
+)
 _LADDERS = [
-    {name.strip(): rank for rank, rung in enumerate(ladder.split("<")) for name in rung.split("|")}
+    {
+        folded(name.strip()): rank
+        for rank, rung in enumerate(ladder.split("<"))
+        for name in rung.split("|")
+    }
     for ladder in (
         "never|not at all|none of the time < almost never|hardly ever|very rarely"
         " < rarely|seldom|a little of the time < once in a while|occasionally"
@@ -64,6 +109,7 @@ _LADDERS = [
         "zero|none < one < two < three < four < five < six < seven < eight < nine < ten < eleven"
         " < twelve",
         "0 < i < ii < iii < iv < v < vi",
+        *_IN_OTHER_LANGUAGES,
     )
 ]
 _STRENGTHS = {
@@ -104,6 +150,7 @@ _NO_ANSWER = re.compile(
     r"(i )?(dont|do not) know.*|dk|unknown|not sure|unsure|no (answer|opinion|response)|refused|"
     r"(i )?(prefer|rather) not to.*|not (applicable|stated|asked|answered|reported)|n ?a|missing|"
     r"declined?( to .*)?|cant (say|choose)|does not apply|blank|skipped|"
+    r"weiss nicht|keine angabe|ne sait? pas|no sabe|nao sabe|non so|weet niet|"
 )
 _NUMBER = r"(\d+(?:\.\d+)?(?:e\+?\d+)?)(k\b)?"
 _BELOW = re.compile(r"[<≤]|\b(under|below|less|fewer|up to|lt|younger|at most)\b")
@@ -147,7 +194,7 @@ def is_no_answer(word: str) -> bool:
 
 
 def _plain(word: str) -> str:
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", word).casefold()
+    spaced = folded(re.sub(r"(?<=[a-z])(?=[A-Z][a-z])", " ", word))
     return " ".join(re.sub(r"[-_./,()]", " ", re.sub("['’]", "", spaced)).split())
 
 

@@ -67,7 +67,7 @@ def _read_unpacked(content: bytes, options: ReadOptions, progress: Progress) -> 
     if (is_spss := content.startswith((b"$FL2", b"$FL3"))) or _STATA.match(content):
         from sll_engine.tables.io.labeled import read_labeled
 
-        return read_labeled(content, "SPSS" if is_spss else "Stata", progress)
+        return read_labeled(content, "SPSS" if is_spss else "Stata", options, progress)
     for start, what in _NOT_READ.items():
         if re.match(start, content):
             raise InputError(f"The file is {what}.")

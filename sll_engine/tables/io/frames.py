@@ -120,6 +120,8 @@ def _with_pandas_categories(columns: list[Cells], schema: pa.Schema) -> list[Cel
 
 
 def _cells(column: pd.Series) -> Cells:
+    if isinstance(column.dtype, pd.SparseDtype):
+        column = column.sparse.to_dense()
     if isinstance(column.dtype, pd.CategoricalDtype):
         categories, codes = _cells(pd.Series(column.cat.categories)), column.cat.codes.to_numpy()
         texts = categories.texts(slice(None))

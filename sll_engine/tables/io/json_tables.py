@@ -8,7 +8,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from sll_engine.errors import InputError
-from sll_engine.notes import Note
 from sll_engine.progress import Progress
 from sll_engine.tables import limits
 from sll_engine.tables.cells import RawTable, cell_text
@@ -22,10 +21,10 @@ START = re.compile(
 
 
 def read_json(text: str, options: ReadOptions, progress: Progress) -> RawTable:
-    notes: list[Note] = []
+    table = RawTable([], [])
     try:
         documents = list(_documents(text, progress))
-        rows = documents if len(documents) > 1 else _rows_of(documents[0], notes)
+        rows = documents if len(documents) > 1 else _rows_of(documents[0], options.sheet, table)
         if all(isinstance(row, list) for row in rows):
             return read_grid([list(map(_text, row)) for row in rows], options, progress)
         if not all(isinstance(row, dict) for row in rows):
@@ -39,7 +38,29 @@ def read_json(text: str, options: ReadOptions, progress: Progress) -> RawTable:
         raise _no_table()
     limits.check_shape(len(records), len(names))
     body = ([record.get(name, "") for name in names] for record in records)
-    return RawTable(names, columns_of(body, len(names), progress), notes=notes)
+    table.names, table.columns = names, columns_of(body, len(names), progress)
+    if len(documents) == 1 and table.file.sheet == "data":
+        _apply_schema(table, _schema_fields(documents[0]))
+    return table
+
+
+def _schema_fields(document: dict[str, Any]) -> list[dict[str, Any]]:
+    """Those of a Table Schema, which pandas writes for `orient="table"`."""
+    fields = document["schema"].get("fields") if isinstance(document.get("schema"), dict) else None
+    return [f for f in fields if isinstance(f, dict)] if isinstance(fields, list) else []
+
+
+def _apply_schema(table: RawTable, fields: list[dict[str, Any]]) -> None:
+    for field in fields:
+        constraints = field.get("constraints")
+        states = constraints.get("enum") if isinstance(constraints, dict) else None
+        if field.get("name") in table.names and isinstance(states, list):
+            k = table.names.index(field["name"])
+            if field.get("ordered"):
+                order = tuple(map(_text, states))
+                table.columns[k] = table.columns[k].declaring(kind="ordered", order=order)
+            else:
+                table.columns[k] = table.columns[k].declaring(kind="category")
 
 
 def _documents(text: str, progress: Progress) -> Iterator[Any]:
@@ -50,15 +71,22 @@ def _documents(text: str, progress: Progress) -> Iterator[Any]:
         yield document
 
 
-def _rows_of(document: Any, notes: list[Note]) -> list[Any]:
+def _rows_of(document: Any, wanted: str | None, table: RawTable) -> list[Any]:
+    """Several lists of records are like a workbook's sheets, of which one may be `wanted`."""
     if isinstance(document, list):
         return document
     if isinstance(document.get("columns"), list) and _holds_rows(document.get("data")):
         names = list(map(str, document["columns"]))
         return [dict(zip(names, row)) if isinstance(row, list) else row for row in document["data"]]
     if lists := {key: value for key, value in _entries(document) if _holds_rows(value)}:
-        key = max(lists, key=lambda key: len(lists[key]))
-        notes.append(Note(f"The records under {key!r} were read.", "records key"))
+        if wanted in lists:
+            key = wanted
+        elif "data" in lists and _schema_fields(document):
+            key = "data"
+        else:
+            key = max(lists, key=lambda key: len(lists[key]))
+            table.note("records key", f"The records under {key!r} were read.")
+        table.report(sheet=key, sheets=tuple(lists))
         return lists[key]
     parts = list(document.values())
     if all(isinstance(part, list) and len(part) == len(parts[0]) for part in parts):

@@ -103,16 +103,18 @@ def _encoding_of(content: bytes, is_ascii: bool, notes: list[Note]) -> str:
         letters = re.sub(r"[\0-\x7f]", "", sample.decode("utf-8", "replace"))
         if letters.count("\ufffd") < len(letters) / 3:
             return "utf-8"  # with a damaged line, which decoding then names
-        page = _code_page(sample)
-        notes.append(
-            Note(
-                f"The file is not UTF-8, and was read as the Windows code page {page}. "
-                "If some letters look wrong, set the encoding.",
-                "encoding",
-            )
-        )
-        return page
+        return guess_code_page(sample, notes)
     return "utf-8"
+
+
+def guess_code_page(sample: bytes, notes: list[Note]) -> str:
+    page = _code_page(sample)
+    text = (
+        f"The file has text that is not UTF-8, which was read as the Windows code page {page}. "
+        "If some letters look wrong, set the encoding."
+    )
+    notes.append(Note(text, "encoding"))
+    return page
 
 
 def _code_page(sample: bytes) -> str:

@@ -32,8 +32,11 @@ _DESCRIBING = re.compile(r"(?i)(description|definition|meaning|explanation|label
 _NAMING = re.compile(r"(?i)(variable|field|column|item|code|term)s?( ?name)?")
 _MOST_ROWS_OF_A_COVER = 20
 _MOST_ROWS_OF_A_CODEBOOK = 5000
-_COLUMN = re.compile(rb"""\sr=["']([A-Z]{1,7})\d""")
-_ROW = re.compile(rb"""\sr=["'][A-Z]*(\d{1,10})["']""")
+# A cell that has only a style is an element with nothing in it, and takes no memory.
+_FILLED = rb"""["'][^<>]*+(?<!/)>\s*+<[^/]"""
+_COLUMN = re.compile(rb"""\sr=["']([A-Z]{1,7})\d{1,10}""" + _FILLED)
+_ROW = re.compile(rb"""\sr=["'][A-Z]{1,7}(\d{1,10})""" + _FILLED)
+_LONGEST_TAG = 1000
 
 
 def read_workbook(content: bytes, options: ReadOptions, progress: Progress) -> RawTable:
@@ -139,9 +142,10 @@ def _check_size(content: bytes, progress: Progress) -> None:
             raise InputError("The ZIP archive holds another one. Unpack it first.")
         limits.check_bytes(sum(member.file_size for member in archive.infolist()))
         for name in (name for name in archive.namelist() if "sheets/" in name):
-            rows, columns = 0, 0
+            rows, columns, part = 0, 0, b""
             with archive.open(name) as member:
-                while part := member.read(2**22):
+                while more := member.read(2**22):
+                    part = part[-_LONGEST_TAG:] + more
                     progress.check()
                     rows = max([rows, *map(int, set(_ROW.findall(part)))])
                     columns = max([columns, *map(_column_number, set(_COLUMN.findall(part)))])

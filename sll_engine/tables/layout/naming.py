@@ -17,6 +17,8 @@ _UNNAMED = re.compile(r"(Unnamed: \d+)?")
 
 def name_columns(table: RawTable, given: Sequence[str]) -> str | None:
     """Returns the name of the column of row labels, if there is one."""
+    if table.has_weights and len(given) == len(table.names) - 1:
+        given = [*given, table.names[-1]]
     if given and len(given) != len(table.names):
         raise InputError(f"There are {len(given):,} names for {len(table.names):,} columns.")
     first, written = table.columns[0], list(map(_tidied, table.names))

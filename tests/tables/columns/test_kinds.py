@@ -46,6 +46,12 @@ def read(values, **options):
         "≤ -2|(-2, 5]|(5, 100]|> 100",
         "5 mg|10 mg|20 mg",
         "1 - Poor|2 - Fair|3 - Good",
+        "niedrig|mittel|hoch|sehr hoch",
+        "Klein|Mittel|Groß",
+        "Faible|Moyen|Élevé",
+        "nunca|a veces|siempre",
+        "низкий|средний|высокий",
+        "Pas d'accord|Plutôt d’accord|Tout à fait d'accord",
     ],
 )
 def test_a_common_scale_is_put_in_order(scale):
