@@ -129,6 +129,9 @@ class MarkovBlanketSelector(SelectorMixin, BaseEstimator):
         return self
 
     def transform(self, X: Any) -> Any:
+        if isinstance(X, pd.DataFrame):  # no sparse matrix holds unlike types, or text
+            sparse = {n: t.subtype for n, t in X.dtypes.items() if isinstance(t, pd.SparseDtype)}
+            X = X.astype(sparse) if sparse else X
         try:
             return super().transform(X)
         except TypeError:  # no array type holds dates beside numbers

@@ -116,11 +116,31 @@ class FileReport:
 class Dataset:
     """Named variables, their states, and for each row the state of each variable.
 
-    `codes[i, row]` indexes `states[i]`. `weights` is None where every row counts once. A table
-    from `read_table` also has `file`, and `columns`, which include those set aside. `scales` has
-    None for each category, and is empty where all variables are categories. `design` is None
-    until the user or the learner has settled whether rows belong together, and `keys` are the
-    set-aside columns that may show it.
+    `read_table` makes one. Where one is built by hand, the first three arguments are enough.
+
+    Args:
+        names: The variables' names.
+        states: Each variable's states. A continuous variable has bins, and missing values have the
+            last state, "(missing)".
+        codes: An array of variables by rows, in which `codes[i, row]` indexes `states[i]`.
+        weights: Each row's weight, or None where every row counts once.
+        notes: Sentences on what the reader guessed or changed. Each is a string, and has a `code`
+            for its subject that stays the same when its wording changes.
+        columns: A `ColumnReport` for each column of the file, those set aside included.
+        file: A `FileReport` on how the file was taken. Its `suggestions` are other ways to read it.
+        scales: The values behind each variable's states, or None for a category. It is empty where
+            all are categories.
+        design: How the rows belong together, or None until the user or the learner has settled it.
+        keys: The set-aside columns, such as an ID, from which a design may be detected.
+
+    >>> from sll_engine import read_table
+    >>> data = read_table(b"dose,ill\\nlow,no\\nhigh,yes\\nmedium,?\\n")
+    >>> data.names, data.kinds, data.n_rows
+    (('dose', 'ill'), ('ordered', 'category'), 3)
+    >>> data.states[0], data.codes[0].tolist()
+    (('low', 'medium', 'high'), [0, 2, 1])
+    >>> data.to_frame()["ill"].tolist()
+    ['no', 'yes', '(missing)']
     """
 
     names: tuple[str, ...]
@@ -136,10 +156,12 @@ class Dataset:
 
     @property
     def n_rows(self) -> int:
+        """The number of rows, whatever their weights."""
         return int(self.codes.shape[1])
 
     @property
     def kinds(self) -> tuple[Kind, ...]:
+        """For each variable, "amount" (continuous), "ordered" or "category"."""
         scales = map(self.scale, range(len(self.names)))
         return tuple("category" if scale is None else scale.kind for scale in scales)
 
@@ -149,10 +171,19 @@ class Dataset:
         return {column.name: column.description for column in self.columns if column.description}
 
     def scale(self, position: int) -> Scale | None:
+        """The values behind the states of the variable at this position; None for a category."""
         return self.scales[position] if self.scales else None
 
     def take(self, rows: NDArray[np.intp], weights: NDArray[np.float64] | None) -> Dataset:
-        """These rows with these weights, and the same variables, states and levels."""
+        """A table of some of the rows, with the same variables, states and levels.
+
+        Args:
+            rows: The rows' positions, which may repeat.
+            weights: A weight for each of those, or None.
+
+        Returns:
+            A `Dataset` with no notes, `columns` or `file`.
+        """
         scales = tuple(s and replace(s, places=s.places[rows]) for s in self.scales)
         return Dataset(
             self.names,
@@ -165,7 +196,11 @@ class Dataset:
         )
 
     def index(self, name: str) -> int:
-        """The position of a variable, or an InputError that says why there is none."""
+        """The position of the variable with this name.
+
+        Raises:
+            InputError: If there is none. It says why the column was set aside, if it was.
+        """
         if name in self.names:
             return self.names.index(name)
         for column in self.columns:
@@ -174,7 +209,7 @@ class Dataset:
         raise unknown_column(name, [column.name for column in self.columns] or self.names)
 
     def to_frame(self) -> pd.DataFrame:
-        """The variables as categorical columns, without the weights."""
+        """A DataFrame with each variable's states as a categorical column, and no weights."""
         import pandas as pd  # slow to import
 
         columns = map(pd.Categorical.from_codes, self.codes, self.states)

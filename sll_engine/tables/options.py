@@ -52,13 +52,7 @@ _NO_OPTIONS = ColumnOptions()
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The keyword arguments of `read_table`, checked. Lists and dicts are stored as tuples.
-
-    `use` forces columns in and `skip` sets them aside. `categorical` columns are never binned, and
-    `binned` ones always, each by its own rule. In `keep_case` columns, Yes and yes stay apart.
-    `kinds` sets columns to one of KINDS, and `orders` lists a column's words from low to high.
-    `missing_in` lists what else means missing in a column, in place of the reader's guess.
-    """
+    """The options of `read_table`, which describes each, checked. Lists and dicts become tuples."""
 
     separator: str | None = None
     encoding: str | None = None

@@ -61,14 +61,74 @@ def read_table(
     n_jobs: int | None = None,
     **options: Any,
 ) -> Dataset:
-    """Read a path, bytes, an open file, a DataFrame or an array. `options` are `ReadOptions`.
+    """Read a table from a file or from memory, and make a variable of each column.
 
-    The format is told from the content; `name` only labels the progress. The result's `notes` say
-    what was guessed or changed. `n_jobs` limits the threads.
-    A table that cannot be read raises InputError.
+    What the file declares is believed. A guess that would change a value or drop a column is made
+    only beyond doubt, and is otherwise offered in `file.suggestions`. An option that defaults to
+    None is worked out from the file. docs/tables.md has the rules.
+
+    Args:
+        source: A path, bytes, an open file, a DataFrame or a NumPy array. A file's format is told
+            from its content: separated text, Excel, SPSS, Stata, ARFF, Parquet, JSON or .npy, also
+            compressed or in a ZIP archive.
+        name: What the progress calls the table.
+        progress: A `Progress`, to watch or cancel the reading from another thread.
+        n_jobs: The number of threads; by default one for each core, up to 8.
+        **options: Those below.
+
+    Options for the file:
+        member: The file to read in a ZIP archive.
+        sheet: The sheet of a workbook, or the key of a list of records in JSON.
+        encoding: Of text, and of the text in SPSS and Stata files, such as "cp1251".
+        separator: One character, or "comma", "semicolon", "tab", "pipe" or "blank".
+        title_lines: The number of lines to skip above the table.
+        header: Whether the first row holds the columns' names.
+        names: Names for all the columns, in place of the header's.
+        extra_header_rows: The number of rows to skip below the header.
+        footer_rows: The number of rows to skip at the end.
+        transpose: True if each row is a variable.
+        measurement_levels: False to ignore an SPSS file's nominal, ordinal and scale.
+
+    Options for the values:
+        decimal: The decimal mark, "." or ",".
+        day_first: Whether 01/02/2024 is in February.
+        missing: The texts that mean missing, in place of "", "NA", "?" and their kin.
+        missing_in: What else means missing in each column, as in `{"age": [-1]}`. An empty list
+            keeps codes such as -999 as values.
+        drop_missing: True to drop the rows that have a missing value.
+        keep_case: Columns in which Yes and yes stay apart.
+
+    Options for the columns:
+        use: Columns to use although they would be set aside.
+        skip: Columns to set aside.
+        kinds: "amount" (continuous), "ordered" or "category" for each column, as a dict.
+        orders: Each ordered column's values from low to high, as a dict.
+        categorical: Columns to take as categories, which are never binned.
+        date_parts: Dates that also give the categories "<name> (weekday)" and "<name> (month)".
+        bins: The number of bins of a continuous column, for scores that count states; 3 by default.
+        binning: "quantile", the default, or "width".
+        binned: A rule for each column: a number of bins, "quantile", "width" or a list of cut
+            points, as in `{"age": [18, 65]}`.
+
+    Options for the rows:
+        weights: A column of row counts, or of survey weights.
+        rescale_weights: True for survey weights, which then sum to Kish's effective sample size.
+        groups: A column whose value ties rows together, such as a patient's ID.
+        time: A column that puts the rows in order of time.
+        independent: True if the rows are independent, so that no groups or time are detected.
+            False says that they are not, so that what is only suspected is allowed for.
+
+    Returns:
+        A `Dataset`, whose `notes` say what was guessed or changed.
+
+    Raises:
+        InputError: If the table cannot be read, or an option does not fit it.
 
     >>> read_table(b"smokes;coughs\\nYes;1\\nyes;1,0\\nno;?\\n").states
     (('no', 'Yes'), ('1', '(missing)'))
+    >>> data = read_table(b"age,ill\\n9,no\\n40,yes\\n70,no\\n", binned={"age": [18, 65]})
+    >>> data.states[0]
+    ('≤ 18', '(18, 65]', '> 65')
     """
     chosen, progress = ReadOptions.from_dict(options), progress or Progress()
     progress.start(f"Reading {name or 'the table'}")

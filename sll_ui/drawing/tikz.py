@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 
 from sll_ui.drawing.engines import Point
@@ -14,7 +15,7 @@ LONGEST_SIDE = 16_000  # points: TeX has no larger length
 
 _ESCAPES = {
     **{sign: f"\\{sign}" for sign in "#$%&_{}"},
-    **{sign: f"{{{sign}}}" for sign in "[]-`'"},  # or they would be options, or join their like
+    **{sign: f"{{{sign}}}" for sign in "[]-`',"},  # or they would be options, or join their like
     "\\": r"\textbackslash{}",
     "^": r"\textasciicircum{}",
     "~": r"\textasciitilde{}",
@@ -42,10 +43,15 @@ _ESCAPES = {
         }.items()
     },
 }
-_BEYOND_LATIN = re.compile("[^\x00-\u017f]")
+# Letters that pdflatex cannot set in the T1 encoding and its companion, TS1.
+_BEYOND_T1 = re.compile("[^\x00-\u017fƒǍ-ǔǢǣǦ-ǫǰǴǵȘ-țȲȳẞỲỳ‐-‒―‘’‚“”„†‡•‰‹›€™№℃]|[ĦħĸĿŀŉŦŧſ]")
+_LATIN = (
+    "\\usepackage{iftex}\n"
+    "\\ifPDFTeX\\usepackage[T1]{fontenc}\\IfFileExists{lmodern.sty}{\\usepackage{lmodern}}{}\\fi\n"
+)
 _OTHER_SCRIPTS = (
-    "% Some names are not in the Latin alphabet. Compile with LuaLaTeX or XeLaTeX, and name a\n"
-    "% font here that has their letters.\n"
+    "% Some names have letters that pdflatex lacks. Compile with LuaLaTeX or XeLaTeX, and name a\n"
+    "% font here that has them.\n"
     "\\usepackage{fontspec}\n\\setsansfont{DejaVu Sans}[Scale=0.88]\n"
 )
 
@@ -66,7 +72,7 @@ def tikz_text(figure: Figure) -> str:
     picture = "\n".join(
         [r"\begin{tikzpicture}[x=1pt, y=-1pt, inner sep=0pt]", *colors, *body, r"\end{tikzpicture}"]
     )
-    fonts = _OTHER_SCRIPTS if _BEYOND_LATIN.search(picture) else ""
+    fonts = _OTHER_SCRIPTS if _BEYOND_T1.search(picture) else _LATIN
     page = f"paperwidth={width * pen.scale:.0f}pt, paperheight={height * pen.scale + 2:.0f}pt"
     return (
         "% Compile this file as it is, or copy its tikzpicture into a document that loads tikz.\n"
@@ -138,4 +144,4 @@ class _Pen:
 
 
 def _escaped(text: str) -> str:
-    return "".join(_ESCAPES.get(letter, letter) for letter in text)
+    return "".join(_ESCAPES.get(letter, letter) for letter in unicodedata.normalize("NFC", text))

@@ -24,6 +24,7 @@ from sll_ui.drawing.scene import Edge, Scene, edges_of
 
 SVG = "{http://www.w3.org/2000/svg}"
 AWKWARD = ['a"b\\', "</text><b>&", "50%_#{x}$^~", "[x]--y", "node", "a\x00b", "Größe", "x" * 90]
+EUROPEAN = "ąþđ «l’€» ț„ő“"
 
 
 def groups(svg, kind):
@@ -124,7 +125,7 @@ def test_a_picture_has_its_title_and_legend_and_names_stay_text():
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="LaTeX is not installed")
 def test_latex_compiles_every_role_onto_one_page(tmp_path):
-    names = [*AWKWARD, *(f"n{k}" for k in range(len(EDGE_LOOKS)))]
+    names = [*AWKWARD, EUROPEAN, *(f"n{k}" for k in range(len(EDGE_LOOKS)))]
     roles = dict.fromkeys(names, "plain") | dict(zip(names, NODE_LOOKS))
     edges = [Edge(names[k // 2], names[k + 1], True, role) for k, role in enumerate(EDGE_LOOKS)]
     layout = arranged(names, [(edge.source, edge.target) for edge in edges])
@@ -133,6 +134,21 @@ def test_latex_compiles_every_role_onto_one_page(tmp_path):
     command = ["pdflatex", "-halt-on-error", "-interaction=nonstopmode", "x.tex"]
     done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, errors="replace")
     assert "(1 page" in done.stdout, done.stdout[-900:]
+
+
+@pytest.mark.parametrize(("name", "is_for_pdflatex"), [(EUROPEAN, True), ("βeta", False)])
+def test_only_other_scripts_need_fontspec(name, is_for_pdflatex):
+    text = as_tikz(Scene("", {name: "plain"}, [], arranged([name], []), "", {}))
+    assert ("[T1]{fontenc}" in text, "fontspec" not in text) == (is_for_pdflatex,) * 2
+
+
+def test_a_letter_that_no_font_has_is_told_on_stderr_alone(capfd):
+    name = "a\U0010fff0"
+    assert as_png(Scene("", {name: "plain"}, [], arranged([name], []), "", {})).startswith(
+        b"\x89PNG"
+    )
+    printed = capfd.readouterr()
+    assert not printed.out and "10FFF0" in printed.err
 
 
 def test_no_two_roles_differ_by_color_alone():

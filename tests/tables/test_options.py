@@ -5,7 +5,7 @@ import json
 import pytest
 from plants import TEXT, read
 
-from sll_engine import InputError
+from sll_engine import InputError, read_table
 from sll_engine.tables import ReadOptions
 
 
@@ -24,3 +24,9 @@ def test_the_options_for_names_and_codes_survive_json():
     assert ReadOptions.from_dict(json.loads(json.dumps(options.to_dict()))) == options
     with pytest.raises(InputError, match="2 names for 5 columns"):
         read(TEXT, names=["a", "b"])
+
+
+def test_help_describes_every_option():
+    assert [
+        name for name in ReadOptions().to_dict() if f" {name}: " not in read_table.__doc__
+    ] == []
