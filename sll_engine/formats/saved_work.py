@@ -24,7 +24,7 @@ from sll_engine.tables.io.archives import DAMAGE, drained
 from sll_engine.tables.options import ReadOptions
 
 EXTENSION = "sllwork"
-FORMAT, FORMAT_VERSION = "sll-work", 2
+FORMAT, FORMAT_VERSION = "sll-work", 3
 MOST_BYTES = {
     "work.json": 1 << 26,
     "decisions.json": 1 << 26,

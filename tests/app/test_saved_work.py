@@ -2,6 +2,7 @@ import io
 import json
 import random
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from sll_engine.formats.saved_work import Work, open_work, save_work
 from sll_engine.settings import Settings
 from sll_engine.tables import reader
 from sll_engine.tables.columns import binning, kinds, variables
+from sll_engine.tables.decisions import Decisions
 from sll_engine.tables.io import workbooks
 from sll_engine.tables.layout import stray_rows
 from sll_engine.tables.options import ReadOptions
@@ -115,6 +117,72 @@ def test_a_file_of_format_version_2_opens_whole():
     assert not any("otherwise" in note for note in data.notes)
 
 
+def second_release(name):
+    return open_work((RELEASED.with_name("8f7a881") / f"{name}.sllwork").read_bytes())
+
+
+def assert_whole(work, data):
+    [(other, target)] = work.true_arcs
+    assert (work.targets, work.view, work.settings.ess) == ((target,), {"step.call": 1}, 2)
+    assert work.settings.knowledge == Knowledge(forbidden=[(target, other)])
+    assert {target, other} <= set(data.names)
+    again = open_work(save_work(work.as_read(data))).read()
+    assert_same(again, data)
+    assert not any(note.code == "saved work" for note in again.notes)
+
+
+def test_version_2_that_reads_the_same_needs_no_note():
+    data = (work := second_release("clean")).read()
+    assert_whole(work, data)
+    assert Decisions.of(data) == work.decisions
+    assert not any(note.code == "saved work" for note in data.notes)
+
+
+@pytest.mark.parametrize("name", ["unlike-units", "index", "counts", "german", "levels", "schema"])
+def test_version_2_is_held_to_its_record_until_one_click(name):
+    data = (work := second_release(name)).read()
+    assert_whole(work, data)
+    assert Decisions.of(data).columns == work.decisions.columns
+    offer = data.file.suggestions[0]
+    assert replace(work.as_read(data).options, **offer.changes) == work.options
+
+
+@pytest.mark.parametrize(
+    ("name", "corrected"),
+    [
+        ("units", "'height'"),
+        ("centuries", "'born'"),
+        ("stay", "'stay'"),
+        ("ages", "'age'"),
+        ("garbled", "'GrÃ¶ÃŸe'"),
+        ("dates-and-states", "'zone', 'seen'"),
+        ("row-weights", "'wet', 'height'"),
+    ],
+)
+def test_what_version_2_misread_is_corrected_aloud(name, corrected):
+    data = (work := second_release(name)).read()
+    assert_whole(work, data)
+    assert f"reads {corrected} otherwise" in data.notes[0]
+    fresh = reader.read_table(work.content)
+    assert set(data.states) <= set(fresh.states)
+
+
+def test_options_that_would_now_be_refused_do_not_keep_work_shut():
+    work = second_release("unlike-units")
+    options = ReadOptions(use=["height"])
+    work = replace(work, options=options, decisions=replace(work.decisions, options=options))
+    assert Decisions.of(work.read()).columns == work.decisions.columns
+
+
+def test_version_3_keeps_the_options_that_it_added():
+    options = ReadOptions(groups="wet", time="day", date_parts=["day"], measurement_levels=False)
+    saved = save_work(Work("t.csv", second_release("clean").content, options))
+    assert json.loads(zipfile.ZipFile(io.BytesIO(saved)).read("work.json"))["version"] == 3
+    data = (work := open_work(saved)).read()
+    assert (work.options, data.design.groups, data.names[-1]) == (options, "wet", "day (month)")
+    assert not any(note.code == "saved work" for note in data.notes)
+
+
 OTHER_READERS = [
     ("questions", [(stray_rows, "count_further_headers", lambda *_: 0)]),
     ("questions", [(stray_rows, "_count_footers", lambda *_: 7)]),
@@ -166,7 +234,7 @@ def test_saving_and_opening_changes_nothing():
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"version": 3}, "newer release"),
+        ({"version": 4}, "newer release"),
         ({"format": "other"}, "not a saved piece of work"),
         ({"settings": {"ess": -1}}, "ess must be"),
         ({"settings": []}, "cannot be read|damaged"),
