@@ -288,7 +288,12 @@ class VariableBuilder:
 
     def _may_be_numbered_states(self) -> bool:
         """Whole numbers that run from 0 or 1 with hardly a gap, as 25 numbered crops do."""
-        if self.wanted or self.own.binned or not self.is_whole or _MEASURE_NAME.search(self.name):
+        if (
+            self.wanted
+            or self.own.binned
+            or not self.is_whole
+            or is_named_like_a_quantity(self.name)
+        ):
             return False
         first, last = self.numbers[0], self.numbers[-1]
         return bool(0 <= first <= 1 and last <= min(LARGEST_CODE, 1.1 * len(self.numbers)))
