@@ -1,4 +1,4 @@
-"""Strengths, trends, stand-ins, leaks, bands and forecasts, where the truth is known."""
+"""Strengths, trends, stand-ins, bands and forecasts, where the truth is known."""
 
 import numpy as np
 import pandas as pd
@@ -102,17 +102,6 @@ def test_the_link_of_an_outsider_vanishes_once_the_members_are_fixed():
     assert link.explained_alone == pytest.approx(0.25, abs=0.04)
     assert link.explained_held < 0.002
     assert np.ptp(link.held.middle) < np.ptp(link.alone.middle) / 10
-
-
-def test_leaks():
-    f, rng = normals("ab")
-    f["y"] = 2 * f.a + rng.normal(size=2000)
-    assert weigh(f, "a").leaks == ()
-    f["again"], f["is low"] = 3 * f.y + f.b / 10, f.y < -2
-    found = [leak[:2] for leak in weigh(f, ["a", "is low"]).leaks]
-    assert found == [("again", "determines"), ("is low", "ranges")]
-    left = pd.DataFrame({"y": f.a > 0, "day of leaving": f.b.where(f.a > 0)})
-    assert [leak.name for leak in weigh(left, ["day of leaving"]).leaks] == ["day of leaving"]
 
 
 @pytest.mark.parametrize("kind", ["amount", "two", "three"])
