@@ -33,9 +33,9 @@ def sufficiency(report: Report) -> str:
     """The verdict on the blanket against all columns, by the interval that it quotes."""
     if (tested := report.prediction) is None:
         return ""
-    held_out, total = report.design.held_out, len(report.relearner.rows.data.names) - 1
+    held_out, total = report.design.held_out, len(report.weighing.sample.others)
     count = len(report.members) + len(report.adjusted)
-    if count == total:
+    if count >= total:
         return f"That is {held_out}, and no column is left out." if report.members else ""
     rivals = "The one other column explains"
     if tested.screened:

@@ -64,6 +64,7 @@ class Report(Displayed):
         outcome: The state of the target that effects and trends are about, or None.
         design: What is assumed of the rows.
         shows_directions: Whether the page draws the arrows that fit best, or only known ones.
+        is_capped: Whether the limit on the number of members kept a column out.
         source: The file that was read, with these reading `options`.
 
     >>> from sll_engine import report, sample_path
@@ -89,6 +90,7 @@ class Report(Displayed):
     premises: Premises = field(default_factory=Premises)
     chosen_outcome: str | None = None
     shows_directions: bool = False
+    is_capped: bool = False
 
     def __repr__(self) -> str:
         return f"<Report on {self.target!r}: {[member.name for member in self.members]}>"
@@ -180,6 +182,11 @@ class Report(Displayed):
         name = self.data.names[self.data.index(str(column))]
         if name == self.target:
             raise InputError(f"{name!r} is the target. Ask for the effect of another column.")
+        is_modeled = name in self.weighing.model.names
+        if name == self.design.groups and self.design.is_applied and not is_modeled:
+            raise InputError(
+                f"{name!r} names the groups, so it has no effect of its own: see between_groups."
+            )
         if (effect := self.weighing.link(name).effect) is None:
             raise InputError(f"{name!r} has only one value where {self.target!r} has any.")
         return effect
@@ -239,6 +246,7 @@ class Report(Displayed):
             "after": list(self.premises.after),
             "other_effects": {name: each and each.to_dict() for name, each in others.items()},
             "shows_directions": self.shows_directions,
+            "is_capped": self.is_capped,
             "leaks": [
                 leak._asdict() | {"columns": list(columns_with(leak, self.leaks))}
                 for leak in self.leaks
@@ -353,6 +361,7 @@ def weigh_members(
         later=known_consequences(known, target),
         outcome=state,
     )
+    selection = engine_of(learner).refined(target)[1].selection if method == "sll+r" else None
     required = {name for arc in known.required if target in arc for name in arc}
     return Report(
         target=target,
@@ -367,6 +376,7 @@ def weigh_members(
         premises=premises,
         chosen_outcome=state,
         shows_directions=arrows or method == "sll",
+        is_capped=bool(selection and selection.is_capped),
     )
 
 
@@ -378,12 +388,15 @@ def with_prediction(sll: SLL, first: Report) -> Report:
 def with_shares(sll: SLL, first: Report) -> Report:
     if not first.members:
         return first
-    halves = learn_on_halves(first.premises.learner(sll, first.target), first.relearner, first.seed)
+    learner = first.premises.learner(sll, first.target)
+    halves = learn_on_halves(learner, first.relearner, first.seed)
+    doubtful = engine_of(learner).doubtful_members(first.target, first.method)
     members = tuple(
         replace(
             member,
             share=halves.share([member.name]),
             share_with_stand_ins=halves.share([member.name, *member.twins, *member.stand_ins]),
+            is_doubtful=not doubtful.isdisjoint([member.name, *member.twins]),
         )
         for member in first.members
     )
