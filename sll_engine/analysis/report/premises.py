@@ -35,7 +35,8 @@ class Premises:
 
     def __init__(self, before: Names = (), after: Names = (), adjust: Names = ()) -> None:
         for keyword, names in (("before", before), ("after", after), ("adjust", adjust)):
-            names = [names] if isinstance(names, str | int) else names or ()
+            if isinstance(names, str) or not isinstance(names, Iterable):
+                names = [] if names is None else [names]
             object.__setattr__(self, keyword, tuple(dict.fromkeys(map(str, names))))
 
     def as_keywords(self) -> dict[str, list[str]]:

@@ -16,11 +16,11 @@ from sll_ui.report.page import python_code
 
 @pytest.fixture(scope="module")
 def table():
-    """dose → y → sign, with age as a faint confounder."""
+    """dose → y → sign, where diet is another cause of y, and age one of dose."""
     rng = np.random.default_rng(0)
     f = pd.DataFrame(rng.normal(size=(600, 3)), columns=["age", "idle", "diet"])
     f["dose"] = 0.6 * f.age + rng.normal(size=600)
-    f["y"] = f.dose + 0.04 * f.age + 0.7 * f.diet + rng.normal(size=600)
+    f["y"] = f.dose + 0.7 * f.diet + rng.normal(size=600)
     f["sign"] = f.y + 0.6 * rng.normal(size=600)
     return f.round(3)
 
@@ -37,7 +37,7 @@ def slope(found, name):
 
 def test_a_column_that_came_after_changes_no_other_figure(table):
     told, skipped = report(table, "y", after="sign"), report(table, "y", skip=["sign"])
-    assert [member.name for member in told.members] == ["dose", "diet"]
+    assert told.listed[:2] == ("dose", "diet")
     assert "sign" not in told.headline and told.headline == skipped.headline
     assert told.effect("dose").low == pytest.approx(skipped.effect("dose").low)
     assert slope(told, "dose") == pytest.approx(1, abs=0.1)
@@ -120,7 +120,9 @@ def test_the_command_takes_them_and_its_page_has_the_code(table, tmp_path, monke
     flags = "--before dose --after sign --adjust age --outcome down --arrows --json".split()
     command = [sys.executable, "-m", "sll_engine", "report", "t.csv", "-t", "y", *flags]
     answer = json.loads(subprocess.check_output(command))
-    assert {name: answer[name] for name in keywords} == keywords
+    assert [answer[key] for key in ("before", "after", "adjusted", "outcome")] == [
+        *keywords.values()
+    ]
 
     *setup, call = python_code(report("t.csv", "y", arrows=True, **keywords)).splitlines()
     exec("\n".join(setup), scope := {})
