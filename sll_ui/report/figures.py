@@ -39,8 +39,9 @@ def with_interval(
     if not size:
         return "0", "0", "0"
     decimals = max(1 - math.floor(math.log10(size)), 0)
-    if round(min(abs(low), abs(high)), decimals) == 0:
-        decimals += 1
+    nearest = min(abs(low), abs(high))
+    if nearest and round(nearest, decimals) == 0:
+        decimals = min(-math.floor(math.log10(nearest)), decimals + MOST_DIGITS)
 
     def written(value: float) -> str:
         if not 1e-5 <= size < 1e12:

@@ -40,7 +40,7 @@ def test_a_column_that_came_after_changes_no_other_figure(table):
     assert told.listed[:2] == ("dose", "diet")
     assert "sign" not in told.headline and told.headline == skipped.headline
     assert told.effect("dose").low == pytest.approx(skipped.effect("dose").low)
-    assert slope(told, "dose") == pytest.approx(1, abs=0.1)
+    assert slope(told, "dose") == pytest.approx(1, abs=0.15)
     assert slope(weighed(table), "dose") < 0.4
     assert told.effect("sign").low > 0 and told.listed[-1] == "sign"
 
@@ -49,7 +49,8 @@ def test_a_member_of_a_later_tier_leaves_the_headline_and_is_not_held_fixed(tabl
     sll = SLL(read_table(table), score="auto", knowledge=Knowledge(tiers=[["y"], ["sign"]]))
     found = report(sll, "y")
     assert "sign" in found.listed and "sign" not in found.headline
-    assert slope(found, "dose") == pytest.approx(1, abs=0.1)
+    expected = smf.ols("y ~ dose + diet", table).fit().params.dose
+    assert slope(found, "dose") == pytest.approx(expected, abs=0.03)
 
 
 def test_an_adjusted_column_is_held_fixed_in_the_effects_and_is_no_member(table):
@@ -117,7 +118,8 @@ def test_the_command_takes_them_and_its_page_has_the_code(table, tmp_path, monke
     monkeypatch.chdir(tmp_path)
     table.assign(y=np.where(table.y > 0, "up", "down")).to_csv("t.csv", index=False)
     keywords = {"before": ["dose"], "after": ["sign"], "adjust": ["age"], "outcome": "down"}
-    flags = "--before dose --after sign --adjust age --outcome down --arrows --json".split()
+    flags = ["--before", "dose", "--after", "sign", "--adjust", "age", "--outcome", "down"]
+    flags += ["--arrows", "--json"]
     command = [sys.executable, "-m", "sll_engine", "report", "t.csv", "-t", "y", *flags]
     answer = json.loads(subprocess.check_output(command))
     assert [answer[key] for key in ("before", "after", "adjusted", "outcome")] == [

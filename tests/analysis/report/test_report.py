@@ -104,6 +104,8 @@ def test_bad_requests_are_refused(table):
         report(table, "smal")
     with pytest.raises(InputError, match="no method 'ges'"):
         report(table, "y", method="ges")
+    with pytest.raises(InputError, match="Only 7 rows have a value of 'y'"):
+        report(table[:8], "y")
     with pytest.raises(InputError, match="only one value"):
         report(table.assign(y=np.where(table.big > 0, "yes", None)), "y")
 
