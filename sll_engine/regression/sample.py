@@ -90,7 +90,10 @@ class TargetSample:
 
     @cached_property
     def others(self) -> list[str]:
-        return sorted(set(self.data.names) - {self.target.name})
+        """The columns that may predict the target, which the name of a row's group may not."""
+        design = self.data.design
+        groups = design.groups if design and design.is_applied else None
+        return sorted(set(self.data.names) - {self.target.name, groups})
 
     @property
     def is_transformed(self) -> bool:

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 from sll_engine.analysis import columns_with
 from sll_engine.notes import code_of
 from sll_engine.wording import listed, percent
-from sll_ui.report.figures import DAY, number, value_text
+from sll_ui.report.figures import DAY, number
 
 if TYPE_CHECKING:
-    from sll_engine.analysis import Leak, Performance, Report
+    from sll_engine.analysis import EncodedColumn, Leak, Performance, Report
 
 ARROWS_AGAINST_TIME = (
     "Arrows show the best fit, not cause: where the order in time is known, on 18 real tables, "
@@ -18,6 +18,13 @@ ARROWS_AGAINST_TIME = (
 )
 # Notes of the reader that can change the answer, and so stand above the list.
 OFFERS = ("date parts", "counts")
+CAPS = {
+    "members": "The learner reached its limit on members (60, or one for every 8 rows), so a "
+    "column that is not selected may still add to them.",
+    "likelihood ratio": "The table is too large to check each member by a regression on the "
+    "rows, so a weak member may be false.",
+    "interactions": "The table is too large to search for columns that matter only in pairs.",
+}
 
 
 def assumption(report: Report) -> str:
@@ -92,7 +99,29 @@ def _leak_warning(report: Report, leak: Leak, columns: tuple[str, ...]) -> str:
 
 def cautions(report: Report) -> list[str]:
     """What the reader of the list should know first: offers, guesses and caps."""
-    return [note for note in report.data.notes if code_of(note) in OFFERS]
+    sample = report.weighing.sample
+    columns = [sample.target, *(sample.basis(name).column for name in report.listed)]
+    offers = [note for note in report.data.notes if code_of(note) in OFFERS]
+    pooled = [
+        f"The {column.n_pooled:,} rarest states of {column.name} count as one in every figure."
+        for column in columns
+        if column.n_pooled
+    ]
+    return [*offers, *_guesses(columns), *pooled, *(CAPS[cap] for cap in report.caps)]
+
+
+def _guesses(columns: list[EncodedColumn]) -> list[str]:
+    ways = {
+        "categories": [c.name for c in columns if c.is_guess and not c.is_ordered],
+        "ordered": [c.name for c in columns if c.is_guess and c.is_ordered],
+    }
+    taken = [f"as {way} in {listed(names, 4)}" for way, names in ways.items() if names]
+    if not taken:
+        return []
+    return [
+        f"By a guess, whole numbers were taken {', and '.join(taken)}. To change that, give the "
+        "column's kind (category, ordered or amount) on Data, or with --kind or kinds=."
+    ]
 
 
 def error_text(report: Report, error: float) -> str:
@@ -107,7 +136,9 @@ def performance_table(report: Report) -> list[dict[str, str]]:
             error = error_text(report, each.typical_error)
             return cells | {"R²": f"{each.explained:.3f}", "Typical error": error}
         cells["Uncertainty explained"] = f"{each.explained:.1%}"
-        cells |= {"Right": f"{each.accuracy:.1%}", "Log loss": f"{each.log_loss:.3f}"}
+        if not report.weighing.sample.target.n_pooled:  # or a wrong state could count as right
+            cells["Right"] = f"{each.accuracy:.1%}"
+        cells["Log loss"] = f"{each.log_loss:.3f}"
         return cells if each.auc is None else cells | {"AUC": f"{each.auc:.3f}"}
 
     if (tested := report.prediction) is None:
@@ -134,10 +165,8 @@ def prediction_method(report: Report) -> str:
         )
     if report.weighing.sample.is_continuous:
         return f"{text} Half of the predictions are within the typical error."
-    sample = report.weighing.sample
-    commonest = sample.target.commonest(sample.weights)[0]
-    text += f" With no columns, the guess is always {value_text(sample.target, commonest)}."
-    if len(sample.target.levels) > 2:
+    text += " With no columns, the guess is the commonest state of those four fifths."
+    if len(report.weighing.sample.target.levels) > 2:
         return text
     return f"{text} AUC is the chance of ranking a pair of unlike rows rightly; 0.5 is a guess."
 
@@ -162,6 +191,11 @@ def notes(report: Report) -> list[str]:
         found.append(
             f"Shares are from samples of {report.subsamples.rows:,} rows in place of halves, so a "
             "member too faint to be found in that many gets a low one."
+        )
+    if sample.is_transformed:
+        found.append(
+            f"{report.target} is far from bell-shaped, so the bars and what a column adds are "
+            "shares of its ranks, put on a normal scale. All else is in its own units."
         )
     if sample.n_winsorized:
         low, high = sample.target.values.min(), sample.target.values.max()

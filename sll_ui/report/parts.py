@@ -104,9 +104,12 @@ def link_plots(report: Report, link: Link, *, with_split: bool = True) -> Markup
         title: plots.curve_plot(lines, scale, height_text, f"{caption}. {title}.")
         for title, lines in panels.items()
     }
-    return rendered(
-        "plots", caption=caption, plots=drawn, keys=keys, is_log=plots.is_logarithmic(link.alone)
-    )
+    remarks = ["log scale"] if plots.is_logarithmic(link.alone) else []
+    if left_out := link.held.n_left_out:
+        remarks.append(f"{left_out:,} states between the highest and the lowest are not drawn")
+    if 1 < len(alone) < link.alone.middle.shape[1]:
+        remarks.append(f"the {len(alone)} commonest states of {report.target}")
+    return rendered("plots", caption=caption, plots=drawn, keys=keys, remarks=remarks)
 
 
 def forecast_chart(report: Report, forecast: Forecast) -> Markup:

@@ -95,8 +95,7 @@ def terms(report: Report) -> dict[str, str]:
     halves = "samples" if report.subsamples and report.subsamples.rows else "random halves"
     found = f"It, a near copy or a stand-in is selected again in {{}} of {halves} of the rows."
     return {
-        "strength": f"The share of the {report.quantity} of {report.target} that it adds to the "
-        "other members",
+        "strength": f"The share of {_whole(report)} that it adds to the other members",
         "effect": "The upper quartile against the lower, or the state that differs most clearly "
         "against the commonest, with the other members held fixed. It is an association, not what "
         "a change would do.",
@@ -133,7 +132,7 @@ def pattern(report: Report, name: str, link: Link) -> str:
 
 def standing(report: Report, name: str, link: Link) -> str:
     """The further figures: the shares explained, the halves, and what could take its place."""
-    member, whole = member_named(report, name), f"of the {report.quantity} of {report.target}"
+    member, whole = member_named(report, name), f"of {_whole(report)}"
     alone = "Beside those adjusted for" if set(report.adjusted) - {name} else "Alone"
     text = f"{alone}, it explains {_measurable(link.explained_alone, 'none')} {whole}"
     if set(link.held_fixed) - set(report.adjusted):
@@ -177,6 +176,12 @@ def _of_member(report: Report, member: Member) -> list[str]:
     if member.is_doubtful:
         parts.append("It is not called sure, since that depends on how the rows belong together.")
     return parts
+
+
+def _whole(report: Report) -> str:
+    """What strengths are shares of."""
+    ranks = " (as normal scores)" if report.weighing.sample.is_transformed else ""
+    return f"the {report.quantity} of {report.target}{ranks}"
 
 
 def _measurable(share: float, nothing: str = "nothing measurable") -> str:

@@ -15,7 +15,6 @@ from sll_engine.regression.model import AdditiveModel
 from sll_engine.tables.dataset import MISSING
 
 TAIL = 0.025  # on each side of an interval
-MOST_RIVALS = 9  # states that are compared with the commonest
 LEAST_ROWS = 5  # of a state, or of missing values, that is compared
 
 
@@ -64,19 +63,23 @@ class Effect:
 setattr(Effect, "from", property(lambda effect: effect.from_))  # the JSON's name is a keyword
 
 
-def effect_of(model: AdditiveModel, name: str, outcome: str | None = None) -> Effect | None:
+def effect_of(
+    model: AdditiveModel, name: str, outcome: str | None = None, plotted: Floats | None = None
+) -> Effect | None:
     """None for a column with one value. `outcome` is a state of a target with more than two.
 
     Where the column or the target has more than two states, the contrast with the largest z is
-    taken, and its interval is simultaneous over all that were tried (Bonferroni).
+    taken, and its interval is simultaneous over all that it could have been (Bonferroni). Of very
+    many states only the `plotted` are worked out, which include the highest and the lowest.
     """
     column, weights = model.sample.basis(name).column, model.weights
     outputs, blank = _outputs(model, outcome), [np.nan] if _is_often_blank(column, weights) else []
     if not column.is_ordered:
-        start, *rivals = column.commonest(weights).tolist()
-        common = column.commonest(weights, LEAST_ROWS).tolist()
-        ends = [v for v in rivals if v in common][:MOST_RIVALS] or rivals[:1]
-        return _clearest(model, name, start, ends + blank, outputs)
+        start, *rest = column.commonest(weights).tolist()
+        rivals = column.commonest(weights, LEAST_ROWS).tolist()[1:] or rest
+        ends = [state for state in rivals if plotted is None or state in plotted]
+        comparisons = len(rivals + blank) * len(outputs)
+        return _clearest(model, name, start, (ends or rivals[:1]) + blank, outputs, comparisons)
     start, end = _quartiles(column, weights)
     effect = _clearest(model, name, start, [end] if end > start else [], outputs)
     if blank and not (effect and effect.is_clear):  # it may count by its missing values alone

@@ -36,7 +36,8 @@ class Member:
         name: The column.
         role: "parent", "child", "neighbor" or "spouse" in the network that fits best.
         strength: The share of the target's variance or log loss that it adds to the columns that
-            are held fixed: the other members and those adjusted for, but not its `twins`.
+            are held fixed: the other members and those adjusted for, but not its `twins`. For a
+            skewed target it is the variance of its normal scores.
         trend: "up", "down" or "flat", as the interval of `effect` says, or "mixed" where the curve
             turns. None where the column or the target has no order.
         share: Its selection frequency in halves of the table.
@@ -251,18 +252,14 @@ class Weighing:
         return without.adding([name]), without
 
     def _member(self, name: str, progress: Progress) -> Member:
-        assert self._screen is not None
         twins = self._twins[name]
         model, without = self._with_and_without(name, twins, progress)
         link = self._links[name] = self._link(name, model, without, twins, progress)
-        surrogates = surrogates_of(name, model, without, self._screen)
+        surrogates = surrogates_of(name, model, without, self._screen) if self._screen else ()
         kept = {other: share for other, share in surrogates if other not in self.model.names}
-        partners = {
-            v for term in model.for_means.terms if name in term.names for v in term.names
-        } - {name}
-        with_twins = model
-        if twins:
-            with_twins = self.model.keeping([*model.names, *twins])
+        terms = [term.names for term in model.for_means.terms if name in term.names]
+        partners = {other for names in terms for other in names} - {name}
+        with_twins = self.model.keeping([*model.names, *twins]) if twins else model
         return Member(
             name,
             self.around.role(name),
@@ -290,10 +287,11 @@ class Weighing:
             base, alone = base.without(name), base
         elif self._adjusted or alone is None:
             alone = base.adding([name])
-        effect = effect_of(with_it, name, self._outcome)
+        held = curve_of(with_it, name)
+        effect = effect_of(with_it, name, self._outcome, held.at)
         return Link(
             curve_of(alone, name),
-            curve_of(with_it, name),
+            held,
             self._gain(alone, base),
             self._gain(with_it, without),
             alone.nats_over(base),

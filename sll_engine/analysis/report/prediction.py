@@ -8,8 +8,10 @@ from statistics import fmean
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sll_engine.analysis.stability.subsamples import Relearner, holds_codes
+from sll_engine.dependence.clusters import clusters_of, error_of_mean
 from sll_engine.errors import InputError
 from sll_engine.learner import SLL, engine_of
 from sll_engine.methods import BLANKET_METHODS, checked_method
@@ -38,7 +40,7 @@ class Skill(NamedTuple):
 class Performance(NamedTuple):
     """On held-out rows. A measure that does not suit the target is None.
 
-    `explained` is R² for an amount, and otherwise the share of the log loss that is removed.
+    `explained` is R² for a continuous target, and otherwise the share of the log loss that is removed.
     Half of the predictions are within `typical_error`.
     """
 
@@ -77,7 +79,7 @@ class Comparison:
 class Prediction:
     """The same predictor on three sets of columns. `fold_blankets` holds each fold's members.
 
-    For an amount these are about its bins, and `amount` is about its values.
+    For a continuous target these are about its bins, and `amount` is about its values.
     """
 
     target: str
@@ -126,13 +128,14 @@ def cross_validate(
     samples = [TargetSample(rows, target, cases=held_out, seed=seed, by_states=True)]
     if sll.data.scale(sll.data.index(target)) and not holds_codes(sll, target):
         by_value = TargetSample(rows, target, cases=held_out, seed=seed)
-        samples += [by_value] * by_value.is_continuous
-    states, *amount = _compare(sll, Relearner.of(sll, rows, target, method), held_out, samples)
+        if by_value.is_continuous:
+            samples.append(by_value)
+    states, *by_values = _compare(sll, Relearner.of(sll, rows, target, method), held_out, samples)
     blanket, all_columns, no_columns = (
         Skill(each.accuracy or 0.0, each.log_loss or 0.0)
         for each in (states.blanket, states.all_columns, states.no_columns)
     )
-    return Prediction(target, blanket, all_columns, no_columns, states.fold_blankets, *amount)
+    return Prediction(target, blanket, all_columns, no_columns, states.fold_blankets, *by_values)
 
 
 @one_blas_thread()
@@ -193,13 +196,11 @@ def _compare(
         results[fold] = result
         progress.advance()
     blankets = tuple(results[fold][0] for fold in used)
-    comparisons = []
+    screened, comparisons = MOST_OTHER_COLUMNS if is_wide else None, []
     for k, sample in enumerate(samples):
-        guesses = np.concatenate([results[fold][1][k] for fold in used], axis=1)
+        predicted = np.concatenate([results[fold][1][k] for fold in used], axis=1)
         folds, rows = np.nonzero(sample.parts[used])
-        truth = sample.target.values[:, None] if sample.is_continuous else sample.y
-        judged = _judged(sample, guesses, truth[rows], sample.parts[used][folds, rows])
-        screened = MOST_OTHER_COLUMNS if is_wide else None
+        judged = _judged(sample, predicted, rows, sample.parts[used][folds, rows])
         comparisons.append(Comparison(*judged, blankets, screened, sample.critical_value))
     return comparisons
 
@@ -208,56 +209,69 @@ def _compare(
 def _test_fold(job: _FoldJob, fold: int, progress: Progress) -> tuple[frozenset[str], list[Floats]]:
     """The fold's blanket, and for each sample [model, held-out row, output]."""
     members = job.relearner.members(job.relearner.rows.cases - job.held_out[fold], fold, progress)
-    guesses = []
+    predicted = []
     for sample, screen in job.samples:
         train = np.delete(sample.parts, fold, axis=0).sum(axis=0)
-        blanket, others = (
-            AdditiveModel.on(sample, members, progress, train).for_means,
-            sample.others,
-        )
+        blanket = AdditiveModel.on(sample, members, progress, train).for_means
+        others = sample.others
         if screen:
-            left, half = blanket.sample.y - blanket.predictions, MOST_OTHER_COLUMNS // 2
-            others = screen.closest(left, train, half)
+            residuals = blanket.sample.y - blanket.predictions
+            others = screen.closest(residuals, train, MOST_OTHER_COLUMNS // 2)
             others += screen.closest(sample.y, train, MOST_OTHER_COLUMNS + len(members))
         others = [name for name in dict.fromkeys(others) if name not in members]
         everything = blanket.adding(others[:MOST_OTHER_COLUMNS], reduced=True)
         models = (blanket, everything, AdditiveModel.on(sample, (), progress, train))
-        guesses.append(np.array([model.means[sample.parts[fold] > 0] for model in models]))
-    return members, guesses
+        predicted.append(np.array([model.means[sample.parts[fold] > 0] for model in models]))
+    return members, predicted
 
 
 def _judged(
-    sample: TargetSample, guesses: Floats, y: Floats, weights: Floats
+    sample: TargetSample, predicted: Floats, rows: NDArray[np.intp], weights: Floats
 ) -> tuple[Performance, Performance, Performance, float]:
-    shares = weights / weights.sum()
-    if sample.is_continuous:
-        misses = np.abs(guesses.clip(y.min(), y.max()) - y)[:, :, 0]
-        losses = misses**2
-        more = [(float(quantiles(miss, weights, [0.5])[0]),) for miss in misses]
-    else:
-        if is_binary := len(sample.target.levels) == 2:
-            guesses, y = np.dstack([1 - guesses, guesses]), np.hstack([1 - y, y])
-        losses = -np.log((guesses * y).sum(axis=2))
-        right = guesses.argmax(axis=2) == y.argmax(axis=1)
-        areas = [_auc(guess[:, 1], y[:, 1], weights) for guess in guesses[:2] if is_binary]
-        more = list(
-            zip(  # type: ignore[arg-type]
-                [None] * 3,
-                (right @ shares).tolist(),
-                (losses @ shares).tolist(),
-                [*areas, 0.5] if is_binary else [None] * 3,
-            )
-        )
-    base = max(float(losses[2] @ shares), 1e-12 * sample.spread**2)
-    gap = losses[0] - losses[1]
-    gap_error = np.sqrt((gap - gap @ shares) ** 2 @ shares / weights.sum()) / base
+    """The blanket, all columns and none, and the standard error of the gap between the first two.
+
+    That is the error of a mean of paired losses, cluster-robust under a design. It leaves out
+    what another training set would change.
+    """
+    judge = _squared_errors if sample.is_continuous else _log_losses
+    losses, measures = zip(*(judge(sample, each, rows, weights) for each in predicted))
+    means = [float(np.average(loss, weights=weights)) for loss in losses]
+    null_loss = max(means[2], 1e-12 * sample.spread**2)
+    if "auc" in measures[2]:  # pooling the folds' constants would rank rows by their fold
+        measures[2]["auc"] = 0.5
     blanket, everything, nothing = (
-        Performance(1 - float(loss @ shares) / base, *rest) for loss, rest in zip(losses, more)
+        Performance(1 - mean / null_loss, **more) for mean, more in zip(means, measures)
     )
-    return blanket, everything, nothing, float(gap_error)
+    clusters = clusters_of(sample.data.design)
+    gaps = (losses[0] - losses[1]) / null_loss
+    gap_error = error_of_mean(gaps, weights, None if clusters is None else clusters[rows])
+    return blanket, everything, nothing, gap_error
 
 
-def _auc(guess: Floats, y: Floats, weights: Floats) -> float:
-    _, places = np.unique(guess, return_inverse=True)
+def _squared_errors(
+    sample: TargetSample, predicted: Floats, rows: NDArray[np.intp], weights: Floats
+) -> tuple[Floats, dict[str, float]]:
+    values = sample.target.values
+    errors = np.abs(predicted[:, 0].clip(values.min(), values.max()) - values[rows])
+    return errors**2, {"typical_error": float(quantiles(errors, weights, [0.5])[0])}
+
+
+def _log_losses(
+    sample: TargetSample, chances: Floats, rows: NDArray[np.intp], weights: Floats
+) -> tuple[Floats, dict[str, float]]:
+    y, measures = sample.y[rows], {}
+    if len(sample.target.levels) == 2:
+        measures["auc"] = _auc(chances[:, 0], y[:, 0], weights)
+        chances, y = np.hstack([1 - chances, chances]), np.hstack([1 - y, y])
+    losses = -np.log((chances * y).sum(axis=1))
+    is_right = chances.argmax(axis=1) == y.argmax(axis=1)
+    measures["accuracy"] = float(np.average(is_right, weights=weights))
+    measures["log_loss"] = float(np.average(losses, weights=weights))
+    return losses, measures
+
+
+def _auc(chances: Floats, y: Floats, weights: Floats) -> float:
+    """The weighted Mann-Whitney statistic, in which a tie counts as half."""
+    _, places = np.unique(chances, return_inverse=True)
     yes, no = np.bincount(places, weights * y), np.bincount(places, weights * (1 - y))
     return float(yes @ (no.cumsum() - no / 2) / max(yes.sum() * no.sum(), 1e-12))

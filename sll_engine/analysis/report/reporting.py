@@ -36,6 +36,7 @@ from sll_engine.knowledge import Knowledge
 from sll_engine.learner import SLL, engine_of
 from sll_engine.methods import checked_method
 from sll_engine.progress import Progress
+from sll_engine.refined.mixed_model import MixedModel
 from sll_engine.regression.resampling import DistinctRows
 from sll_engine.regression.sample import TargetSample
 from sll_engine.runtime.blas import one_blas_thread
@@ -64,7 +65,8 @@ class Report(Displayed):
         outcome: The state of the target that effects and trends are about, or None.
         design: What is assumed of the rows.
         shows_directions: Whether the page draws the arrows that fit best, or only known ones.
-        is_capped: Whether the limit on the number of members kept a column out.
+        caps: The learner's limits that were reached: on "members", or on the size of the
+            regressions behind its "likelihood ratio" check and its search for "interactions".
         source: The file that was read, with these reading `options`.
 
     >>> from sll_engine import report, sample_path
@@ -90,7 +92,7 @@ class Report(Displayed):
     premises: Premises = field(default_factory=Premises)
     chosen_outcome: str | None = None
     shows_directions: bool = False
-    is_capped: bool = False
+    caps: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return f"<Report on {self.target!r}: {[member.name for member in self.members]}>"
@@ -246,7 +248,7 @@ class Report(Displayed):
             "after": list(self.premises.after),
             "other_effects": {name: each and each.to_dict() for name, each in others.items()},
             "shows_directions": self.shows_directions,
-            "is_capped": self.is_capped,
+            "caps": list(self.caps),
             "leaks": [
                 leak._asdict() | {"columns": list(columns_with(leak, self.leaks))}
                 for leak in self.leaks
@@ -349,7 +351,7 @@ def weigh_members(
         every_column = DistinctRows.of(
             replace(sll.data, design=engine_of(learner).design_for(target))
         )
-    sample, state = _sample_of(learner, every_column, target, seed, outcome)
+    sample = _sample_of(learner, every_column, target, seed, outcome)
     sample.others = [name for name in sample.others if name not in premises.after]
     around = local_surroundings(learner, target, method=method)
     weighing = Weighing(
@@ -359,9 +361,8 @@ def weigh_members(
         engine_of(sll).workers.threads,
         adjusted=premises.adjust,
         later=known_consequences(known, target),
-        outcome=state,
+        outcome=sample.outcome,
     )
-    selection = engine_of(learner).refined(target)[1].selection if method == "sll+r" else None
     required = {name for arc in known.required if target in arc for name in arc}
     return Report(
         target=target,
@@ -374,9 +375,9 @@ def weigh_members(
         weighing=weighing,
         relearner=Relearner.of(learner, rows, target, method),
         premises=premises,
-        chosen_outcome=state,
+        chosen_outcome=sample.outcome,
         shows_directions=arrows or method == "sll",
-        is_capped=bool(selection and selection.is_capped),
+        caps=_caps_reached(learner, target) if method == "sll+r" else (),
     )
 
 
@@ -417,8 +418,8 @@ def with_explanations(sll: SLL, first: Report) -> Report:
 
 def _sample_of(
     sll: SLL, rows: DistinctRows, target: str, seed: int, outcome: object
-) -> tuple[TargetSample, str | None]:
-    """The rows that the figures rest on, and `outcome` as the table spells it."""
+) -> TargetSample:
+    """The rows that the figures rest on."""
     dates = [column.name for column in sll.data.columns if column.kind == "dates"]
     sample = TargetSample(
         rows, target, seed=seed, by_states=holds_codes(sll, target), dates=dates, outcome=outcome
@@ -429,7 +430,16 @@ def _sample_of(
         )
     if len(sample.target.labels) == 1:
         raise InputError(f"{target!r} has only one value, blanks aside: nothing can predict it.")
-    return sample, sample.outcome
+    return sample
+
+
+def _caps_reached(sll: SLL, target: str) -> tuple[str, ...]:
+    context, local = engine_of(sll).refined(target)
+    if local.selection is None or not isinstance(context.model, MixedModel):
+        return ()
+    skipped = context.model.regressions.skipped
+    tests = sorted(test for child, test in skipped.copy() if child == local.target)
+    return ("members", *tests) if local.selection.is_capped else tuple(tests)
 
 
 def _prediction_fields(tested: Comparison) -> dict[str, Any]:
