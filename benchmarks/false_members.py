@@ -18,7 +18,6 @@ from real_tables import HELD_OUT, TABLES, numbers
 
 from sll_engine import SLL
 from sll_engine.analysis import weigh_members, with_shares
-from sll_ui.report.sentences import sureness
 
 SIZES = (300, 1200)
 CAUSES = 4
@@ -68,7 +67,7 @@ def main() -> None:
         found = with_shares(sll, weigh_members(sll, TARGET, "sll+r")).members
         true = sum(member.name in causes for member in found)
         tables.append((kind, len(frame), 1, len(causes), true, len(found) - true))
-        members += [(len(frame), sureness(m), m.name not in causes) for m in found]
+        members += [(len(frame), m.sureness, m.name not in causes) for m in found]
     totals = pd.DataFrame(tables, columns=["kind", "rows", "tables", "causes", "found", "false"])
     print(totals.groupby(["kind", "rows"]).sum())
     words = pd.DataFrame(members, columns=["rows", "word", "false"])

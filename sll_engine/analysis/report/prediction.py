@@ -40,7 +40,7 @@ class Skill(NamedTuple):
 class Performance(NamedTuple):
     """On held-out rows. A measure that does not suit the target is None.
 
-    `explained` is R² for a continuous target, and otherwise the share of the log loss that is removed.
+    `explained` is R² for a continuous target, and otherwise the share of the log loss removed.
     Half of the predictions are within `typical_error`.
     """
 
