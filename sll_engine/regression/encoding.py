@@ -222,6 +222,18 @@ class EncodedColumn:
         order = np.lexsort((first_rows[:-1], -totals.round(9)))
         return self.levels[order[totals[order] >= least]]
 
+    def pooled(self, most_states: int, weights: Floats) -> EncodedColumn:
+        """Beyond `most_states` levels, the rarest share the last."""
+        if len(self.levels) <= most_states:
+            return self
+        kept = np.flatnonzero(np.isin(self.levels, self.commonest(weights)[: most_states - 1]))
+        lookup = np.append(np.full(len(self.levels), float(len(kept))), np.nan)
+        lookup[kept] = range(len(kept))
+        n_pooled = len(self.levels) - len(kept)
+        labels = (*(self.labels[k] for k in kept), f"({n_pooled} others)")
+        values, levels = lookup[self._places], np.arange(len(labels), dtype=float)
+        return replace(self, values=values, levels=levels, labels=labels, n_pooled=n_pooled)
+
     def as_continuous(self) -> EncodedColumn:
         return replace(self, levels=np.empty(0), labels=())
 
@@ -267,25 +279,15 @@ def column_of_states(data: Dataset, name: str, most_states: int) -> EncodedColum
     seen = [s for s in np.flatnonzero(totals).tolist() if states[s] != MISSING]
     if not seen:
         return EncodedColumn(name, np.zeros(data.n_rows), np.zeros(1), (MISSING,), False)
-    pooled: list[int] = []
-    if len(seen) > most_states:
-        first_rows = dict(zip(*np.unique(codes, return_index=True)))
-        by_size = sorted(seen, key=lambda s: (-totals[s], first_rows[s]))
-        seen, pooled = sorted(by_size[: most_states - 1]), by_size[most_states - 1 :]
     higher = _higher_state([states[s] for s in seen])
     if higher == states[seen[0]]:
         seen.reverse()
     lookup = np.full(len(states), np.nan)
     lookup[seen] = range(len(seen))
-    lookup[pooled] = len(seen)
-    labels = [states[s] for s in seen]
-    if pooled:
-        labels.append(f"({len(pooled)} others)")
+    labels = tuple(states[s] for s in seen)
     levels = np.arange(len(labels), dtype=float)
-    is_ordered = higher is not None
-    return EncodedColumn(
-        name, lookup[codes], levels, tuple(labels), is_ordered, n_pooled=len(pooled)
-    )
+    column = EncodedColumn(name, lookup[codes], levels, labels, is_ordered=higher is not None)
+    return column.pooled(most_states, weights_of(data))
 
 
 def _higher_state(states: list[str]) -> str | None:

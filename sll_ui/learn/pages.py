@@ -126,7 +126,5 @@ def bars(
     data: Dataset, target: str, other: str, *views: Sequence[str], exact: bool = False
 ) -> Packed:
     distinct = list(dict.fromkeys(map(tuple, views)))
-    picture = packed_picture(
-        target, other, dependence(data, target, other, distinct, amounts=False)
-    )
+    picture = packed_picture(target, other, dependence(data, target, other, distinct))
     return {"kind": "picture", "tells": True, "isExact": exact, **picture}

@@ -108,7 +108,7 @@ def plain_case(
             return None
         data = network.sample(ROWS, chance.randrange(1000))
         for held in sets:
-            picture = dependence(data, target, other, [held], amounts=False)
+            picture = dependence(data, target, other, [held])
             if look_of(picture.views[0], picture) != ("level" if held in level else "apart"):
                 return None
         best = nx.DiGraph(list(learner(data).optimal_network([target, other, *rest]).arcs))

@@ -26,7 +26,19 @@ _SETTINGS = {
 }
 _SHARED = (PARAMETER, "sample", "network", "target", "order", *_SETTINGS)
 # A new value of one of these takes the place of the last in the browser's history.
-_PASSING = ("call", "member", "step", "edge", "show", "chosen", "arcs", "states", "rows", "tables")
+_PASSING = (
+    "call",
+    "about",
+    "member",
+    "step",
+    "edge",
+    "show",
+    "chosen",
+    "arcs",
+    "states",
+    "rows",
+    "tables",
+)
 LARGEST_NUMBER = 2**53 - 1  # a browser's number box holds no more
 
 

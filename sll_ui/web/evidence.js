@@ -174,7 +174,7 @@ function dataReading(finding) {
   if (ground === "refused")
     return `The best network has the v-structure, but the repair refuses it: ${marked(child ?? "")} is not a confirmed neighbor of both.`;
   if (ground !== "determined") return tradeReading(finding);
-  return `${marked(determined ?? "")} is determined by ${markedList(given, 4)}: with ${given.length > 1 ? "those" : "that"} held fixed it never varies, so bars can show nothing. ${tradeReading(finding)}`;
+  return `${marked(determined ?? "")} is determined by ${markedList(given, 4)}: with ${given.length > 1 ? "those" : "that"} held fixed it stays in one state, so bars can show nothing. ${tradeReading(finding)}`;
 }
 
 /** @param {Finding} finding */

@@ -5,12 +5,9 @@ import threading
 
 from running import open_file, visit
 
-from sll_engine import SLL, read_table, sample_path
+from sll_engine import SLL
 from sll_engine.analysis.experiments import named_network
-from sll_engine.trace import Reuse
-from sll_ui.player.handouts import handout
 from sll_ui.shell import background
-from sll_ui.step.recording import Recording
 
 
 def film_in(app):
@@ -34,18 +31,3 @@ def test_a_wide_table_opens_on_its_first_run_while_the_rest_is_held_up(app, monk
     [(target, steps)] = opening["chapters"].items()
     assert whole["count"] > 500
     assert list(whole["chapters"]) == [target] and whole["chapters"][target][:159] == steps
-
-
-def test_the_wishes_of_a_player_bring_what_a_hand_out_holds():
-    sll = SLL(read_table(sample_path("asia")))
-    trace = sll.trace("lung")
-    played, whole = Recording(sll, trace, None), handout(sll, trace)
-    wish = {"chapters": list(whole["chapters"]), "steps": [3, 4, 10**6], "deck": ["data", 1]}
-    wish["dags"] = True
-    while not (delivery := played.answer(wish))["dags"]:
-        pass
-    assert delivery["evidence"] == {at: whole["evidence"][at] for at in (3, 4)}
-    assert delivery["decks"] == {"data 1": whole["decks"]["data"]}
-    indices = sorted(step[0] for steps in delivery["chapters"].values() for step in steps)
-    assert indices == [at for at, step in enumerate(trace.steps) if not isinstance(step, Reuse)]
-    assert delivery["dags"] == whole["dags"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal
+from typing import Literal
 
 import networkx as nx
 
@@ -12,11 +12,9 @@ from sll_engine.analysis.teaching.data_picture import Dependence, dependence
 from sll_engine.analysis.teaching.evidence import Evidence, decided_by, weigh
 from sll_engine.analysis.teaching.score_parts import ScoreParts, ScoreSplitter
 from sll_engine.analysis.teaching.true_paths import TrueAccount, TrueGraph
+from sll_engine.learner import SLL, engine_of
 from sll_engine.progress import Progress
 from sll_engine.trace import Call
-
-if TYPE_CHECKING:
-    from sll_engine.learner import SLL
 
 TIE = 0.005  # nats: the search's own tolerance is at most a fifth of this
 
@@ -79,6 +77,8 @@ class Examiner:
     def __init__(self, sll: SLL, truth: nx.DiGraph | None = None) -> None:
         self.sll = sll
         self._splitter = ScoreSplitter(sll)
+        is_mixed = sll.score_name == "mixed"
+        self._encodings = engine_of(sll).scores.correlations.encodings if is_mixed else None
         sizes = dict(zip(sll.data.names, map(len, sll.data.states)))
         self.truth = None if truth is None else TrueGraph(truth, sizes)
 
@@ -93,8 +93,7 @@ class Examiner:
 
     def finding(self, call: Call, other: str) -> Finding:
         evidence = weigh(self.sll, call, other)
-        amounts = self.sll.score_name == "mixed"
-        picture = dependence(self.sll.data, call.target, other, evidence.views, amounts=amounts)
+        picture = dependence(self.sll.data, call.target, other, evidence.views, self._encodings)
         account = None if self.truth is None else self.truth.account(call, other, evidence.given)
         parts = None
         if evidence.best_with is not None and evidence.best_without is not None:
