@@ -292,7 +292,7 @@ class Quiz {
             "For ten questions, on neighbors and spouses, open ",
             link("step?sample=alarm&target=HR&predict=1", "Predict on ALARM"),
             " or ",
-            link("learn?lesson=test", "Test yourself"),
+            link("learn?lesson=test", "the final test"),
             ".",
           )
         : null,
