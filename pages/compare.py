@@ -5,6 +5,7 @@ from functools import partial
 import streamlit as st
 
 from sll_engine.analysis import bootstrap_network
+from sll_engine.methods import RECOMMENDED_METHOD
 from sll_ui.compare import exporting, measures
 from sll_ui.compare.growth import choose_rows, offer_a_difference, try_every_size
 from sll_ui.compare.link import follow_own_link, write_own_link
@@ -22,6 +23,7 @@ from sll_ui.shell import controls
 from sll_ui.shell.background import learned, ready
 from sll_ui.shell.confidence_panels import bootstrap_panel
 from sll_ui.shell.screen import open_screen, top_bar
+from sll_ui.shell.table_forms import independence_note, is_plainly_independent
 from sll_ui.shell.take_away import export_menu, page_download
 from sll_ui.shell.text import say
 
@@ -58,9 +60,12 @@ with answer:
         check = partial(errors_of, sides, truth, view.as_dags)
         errors = ready(learned("Finding the errors", key, lambda _: check()))
     say(verdict(sides, differences, truth))
-with st.container(key="caveat" if truth is None else "hidden-caveat"):
+has_caveat = truth is None or not is_plainly_independent(space)
+with st.container(key="caveat" if has_caveat else "hidden-caveat", gap=None):
     if truth is None:
         say(ARROWS_AGAINST_TIME, "quiet")
+    if any(choice.method != RECOMMENDED_METHOD for choice in choices):
+        independence_note(space)
 comparison = ComparisonScenes(space, sides, differences, view, errors)
 picture = st.container()
 

@@ -8,6 +8,7 @@ from sll_ui.data.knowledge_form import knowledge_form, truth_form
 from sll_ui.shell.links import write_link
 from sll_ui.shell.screen import open_screen
 from sll_ui.shell.settings_form import settings_form
+from sll_ui.shell.table_forms import design_note, table_design
 from sll_ui.shell.take_away import save_button
 
 space = open_screen("data")
@@ -25,6 +26,7 @@ with st.container(key="column"):
         source.choose_targets(space)
 
     source.summary(space)
+    findings = source.design_question(space)
     columns, rows, options = st.tabs(["Columns", "Preview", "How the file is read"], key="data tab")
     with columns:
         column_table(space)
@@ -41,3 +43,5 @@ with st.container(key="column"):
     with st.expander("True graph"):
         truth_form(space)
     save_button(space)
+    with findings:
+        design_note(space, table_design(space))

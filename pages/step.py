@@ -6,6 +6,7 @@ from sll_engine.formats import TRACE_FORMATS, export_trace
 from sll_engine.trace import Call
 from sll_ui.shell.links import write_link
 from sll_ui.shell.screen import open_screen, require_targets, top_bar
+from sll_ui.shell.table_forms import independence_note
 from sll_ui.shell.take_away import downloads, export_menu, learner_text
 from sll_ui.step import playing
 from sll_ui.step.classroom import classroom_downloads
@@ -25,6 +26,7 @@ write_link(space, playing.own_link(space, played, index))
 playing.player(space, played, index)
 with progress:
     playing.record_the_rest(space, played)
+    independence_note(space)
 
 settings = played.sll.settings
 python = [] if settings == space.settings else [f"sll = {learner_text(settings)}"]

@@ -27,6 +27,7 @@ from .report.prediction import Comparison as Comparison
 from .report.prediction import Performance as Performance
 from .report.prediction import cross_validate as cross_validate
 from .report.premises import Premises as Premises
+from .report.reporting import DesignSummary as DesignSummary
 from .report.reporting import Report as Report
 from .report.reporting import weigh_members as weigh_members
 from .report.reporting import with_explanations as with_explanations

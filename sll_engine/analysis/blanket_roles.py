@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
@@ -31,11 +31,16 @@ class Surroundings:
         return "child" if name in self.children else "neighbor"
 
     def as_known(self, known: Knowledge) -> Surroundings:
-        """With only the directions that prior knowledge gives, by ruling out the other one."""
-        target, neighbors = self.blanket.target, self.blanket.neighbors
-        parents = frozenset(name for name in neighbors if known.why_forbidden(target, name))
-        children = frozenset(name for name in neighbors if known.why_forbidden(name, target))
-        return Surroundings(self.blanket, parents, children)
+        """With no direction but those that prior knowledge gives, by ruling out the other one.
+
+        A spouse rests on fitted directions too, so each member becomes a neighbor, as it is in
+        the moral graph.
+        """
+        target, members = self.blanket.target, self.blanket.members
+        parents = frozenset(name for name in members if known.why_forbidden(target, name))
+        children = frozenset(name for name in members if known.why_forbidden(name, target))
+        moral = replace(self.blanket, neighbors=members, spouses=frozenset(), shared_children={})
+        return Surroundings(moral, parents - children, children - parents)
 
 
 def local_surroundings(sll: SLL, target: str, *, method: str = "sll") -> Surroundings:
@@ -47,7 +52,7 @@ def local_surroundings(sll: SLL, target: str, *, method: str = "sll") -> Surroun
         study, local = engine_of(sll).refined(target)
         sides = (frozenset(study.names[v] for v in side) for side in local.directions(study))
         return Surroundings(local.blanket(study.names), *sides)
-    blanket = sll.markov_blanket(target)
+    blanket, known = sll.markov_blanket(target), sll.settings.knowledge
     neighbors = blanket.neighbors
     children = neighbors & frozenset().union(*blanket.shared_children.values())
     parents = frozenset(
@@ -58,9 +63,10 @@ def local_surroundings(sll: SLL, target: str, *, method: str = "sll") -> Surroun
         for parent in (u, other)
     )
     parents, children = parents - children, children - parents
-    known = Surroundings(blanket, parents, children).as_known(sll.settings.knowledge)
-    parents = (parents - known.children) | known.parents
-    children = (children - known.parents) | known.children
+    must_leave = {u for u in neighbors if known.why_forbidden(u, target)}
+    must_enter = {u for u in neighbors if known.why_forbidden(target, u)}
+    parents = (parents - must_leave) | must_enter
+    children = (children - must_enter) | must_leave
     # As a parent, such a neighbor would have made a v-structure with the parent not linked to it.
     implied = {u for u in neighbors - parents if parents - sll.neighbors(u)}
     return Surroundings(blanket, parents, children | implied)

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from sll_engine.data import SAMPLES
 from sll_engine.notes import code_of
@@ -12,7 +13,7 @@ from sll_engine.settings import binning_note
 from sll_ui.shell.controls import bound, uploader
 from sll_ui.shell.navigation import go_to
 from sll_ui.shell.screen import target_picker
-from sll_ui.shell.table_forms import suggestion_buttons
+from sll_ui.shell.table_forms import design_form, suggestion_buttons
 from sll_ui.shell.text import counted, literal, say
 from sll_ui.shell.workspace import Workspace
 
@@ -83,6 +84,13 @@ def summary(space: Workspace) -> None:
         with st.container(height=250 if len(notes) > 9 else "content", border=False):
             say("\n".join(f"• {note}" for note in notes), "info")
     suggestion_buttons(space, data.file.suggestions if data.file else ())
+
+
+def design_question(space: Workspace) -> DeltaGenerator:
+    """Returns the place for what the learner finds, which the rest of the page need not await."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        design_form(space)
+    return st.container()
 
 
 def score_notes(space: Workspace) -> None:

@@ -27,7 +27,8 @@ def blanket_edges(
 ) -> list[Edge]:
     """With `known`, the arrowheads are those that it gives, and not those that fit best."""
     links, arcs, loose = set(), set(), set()
-    for center, around in centers.items():
+    for center, fitted in centers.items():
+        around = fitted if known is None else fitted.as_known(known)
         links |= {(min(center, v), max(center, v)) for v in around.blanket.neighbors}
         arcs |= {(v, center) for v in around.parents} | {(center, v) for v in around.children}
         for spouse in around.blanket.spouses:
@@ -36,13 +37,21 @@ def blanket_edges(
             if not children:  # the shared child failed the symmetry check
                 loose.add((min(center, spouse), max(center, spouse)))
     links |= {(min(arc), max(arc)) for arc in arcs}
-    if known is not None:
-        both_ways = links | {(v, u) for u, v in links}
-        arcs = {(u, v) for u, v in both_ways if known.why_forbidden(v, u)}
     edges = [
         Edge(u, v, False, "faded", f"{u} and {v} are spouses") for u, v in sorted(loose - links)
     ]
     for u, v in sorted(links):
         forward, backward = (u, v) in arcs, (v, u) in arcs
         edges.append(Edge(v, u) if backward and not forward else Edge(u, v, forward != backward))
-    return edges
+    return edges if known is None else _on_both_sides(edges, centers)
+
+
+def _on_both_sides(edges: list[Edge], centers: Mapping[str, Surroundings]) -> list[Edge]:
+    """A layout puts each source above its target. Lines all on one side would read as arrows."""
+    spread = [edge for edge in edges if edge.directed]
+    for edge in (edge for edge in edges if not edge.directed):
+        center, other = sorted((edge.source, edge.target), key=lambda name: name not in centers)
+        above = sum(each.target == center for each in spread)
+        below = sum(each.source == center for each in spread)
+        spread.append(Edge(other, center, False) if above <= below else Edge(center, other, False))
+    return spread

@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable
-from typing import TYPE_CHECKING, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import streamlit as st
 
+from sll_engine.analysis import Premises
 from sll_engine.settings import Settings
-from sll_ui.report.figures import and_list
-from sll_ui.shell.background import learned
+from sll_engine.wording import listed
+from sll_ui.shell.background import learned, learned_already
 from sll_ui.shell.controls import asked, release, remember, remembered, viewed
 from sll_ui.shell.navigation import go_to
 from sll_ui.shell.text import literal, say
-from sll_ui.shell.workspace import Workspace
+from sll_ui.shell.workspace import TOLD_LISTS, Workspace, workspace
 
 if TYPE_CHECKING:
     from sll_engine import SLL
@@ -26,14 +27,34 @@ MOST_COLUMNS_UNASKED, MOST_CELLS_UNASKED = 60, 5_000_000
 
 
 class Learner(NamedTuple):
+    """Its jobs on a target are keyed by what the user has said of that target."""
+
     choice: str
     method: str
     settings: Settings
 
     def run(
-        self, label: str, key: Hashable, work: Callable[[SLL], Result], keep: int = 4
+        self, label: str, target: str, work: Callable[[SLL], Result], *key: str
     ) -> Result | None:
-        return learned(label, (self.method, key), work, self.settings, keep)
+        return learned(label, self._key(target, key), work, self.settings)
+
+    def run_as_told(
+        self, label: str, target: str, work: Callable[[SLL], Result], *key: str
+    ) -> Result | None:
+        """`work` gets the learner that honors before, after and adjust, as the report's does."""
+        premises = premises_of(workspace(), target)
+        return self.run(label, target, lambda sll: work(premises.learner(sll, target)), *key)
+
+    def finished(self, label: str, target: str) -> Any:
+        return learned_already(label, self._key(target, ()), self.settings)
+
+    def _key(self, target: str, more: tuple[str, ...]) -> Hashable:
+        return self.method, target, repr(workspace().told(target)), more
+
+
+def premises_of(space: Workspace, target: str) -> Premises:
+    told = space.told(target)
+    return Premises(**{keyword: told.get(keyword, ()) for keyword in TOLD_LISTS})
 
 
 def learner_of(space: Workspace, choice: str) -> Learner:
@@ -83,7 +104,7 @@ def difference_line(space: Workspace, learner: Learner, target: str, members: li
     is_large = len(data.names) > MOST_COLUMNS_UNASKED or data.codes.size > MOST_CELLS_UNASKED
     if is_large and not is_paper and not asked("Compare with the paper's SLL", target, "tertiary"):
         return
-    blanket = rival.run(
+    blanket = rival.run_as_told(
         "Running the other learner",
         target,
         lambda sll: sll.markov_blanket(target, method=rival.method),
@@ -91,15 +112,16 @@ def difference_line(space: Workspace, learner: Learner, target: str, members: li
     if blanket is None:
         return
     lacks = [name for name in members if name not in blanket.members]
-    adds = sorted(blanket.members - set(members))
+    premises = premises_of(space, target)
+    adds = sorted(blanket.members - {*members, *premises.adjust})
     changes = [
-        f"{verb} {and_list(names, 2)}"
+        f"{verb} {listed(names, 2)}"
         for verb, names in (("leaves out", lacks), ("adds", adds))
         if names
     ]
     who = "The recommended learner" if is_paper else "The paper's SLL"
     say(f"{who} {', and '.join(changes) or 'finds the same members'}.", "quiet", width="content")
-    if changes:
+    if changes and not premises.as_keywords():  # Step through knows nothing of them
         chosen = viewed("why.other", "")
         name = chosen if chosen in lacks + adds else (lacks + adds)[0]
         _watch_decision(space, target, name)

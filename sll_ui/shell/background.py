@@ -39,6 +39,11 @@ def learned(
     return learned_in_parts(label, key, lambda sll, _: work(sll), None, settings, keep)
 
 
+def learned_already(label: str, key: Hashable, settings: Settings) -> Any:
+    """What `learned` would give at once, or None. Nothing is started, awaited or shown."""
+    return workspace().jobs.result(label, (settings, key))
+
+
 def learned_in_parts(
     label: str,
     key: Hashable,

@@ -64,6 +64,11 @@ class Jobs:
             del jobs[oldest]
         return jobs[key]
 
+    def result(self, slot: str, key: Hashable) -> Any:
+        """None unless that job has finished well. Nothing is started."""
+        job = self._slots.get(slot, {}).get(key)
+        return job and job.result
+
     def forget(self, slot: str, key: Hashable) -> None:
         if job := self._slots.get(slot, {}).pop(key, None):
             job.progress.cancel()

@@ -11,11 +11,12 @@ import streamlit as st
 from sll_engine import InputError
 from sll_engine.data import SAMPLES
 from sll_engine.settings import ORDERS, Settings
+from sll_engine.tables import ReadOptions
 from sll_ui.drawing.bundle import asset
 from sll_ui.shell.keeper import PARAMETER
 from sll_ui.shell.navigation import query
 from sll_ui.shell.streamlit_internals import came_by_history
-from sll_ui.shell.workspace import Workspace
+from sll_ui.shell.workspace import TOLD_LISTS, Workspace, linked_options
 
 Query = dict[str, list[str]]
 
@@ -24,7 +25,9 @@ _SETTINGS = {
     **dict.fromkeys(("max_parents", "max_exact", "seed"), int),
     "ess": float,
 }
-_SHARED = (PARAMETER, "sample", "network", "target", "order", *_SETTINGS)
+_READING = ("skip", "category", "groups", "time", "independent")
+_TOLD = (*TOLD_LISTS, "outcome")
+_SHARED = (PARAMETER, "sample", "network", "target", "order", *_SETTINGS, *_READING, *_TOLD)
 # A new value of one of these takes the place of the last in the browser's history.
 _PASSING = (
     "call",
@@ -104,7 +107,19 @@ def _without_key() -> Query:
 def _describe(space: Workspace) -> dict[str, Any]:
     settings = space.settings.changes()
     table = {"sample": space.sample_id, "network": space.recipe}
-    return {**table, "target": space.targets, **settings, "knowledge": None}
+    told = space.told(space.targets[0]) if space.targets else {}
+    reading = _describe_reading(space.work.options)
+    return {**table, "target": space.targets, **settings, "knowledge": None, **reading, **told}
+
+
+def _describe_reading(options: ReadOptions) -> dict[str, Any]:
+    return {
+        "skip": options.skip,
+        "category": list(dict(linked_options(options).kinds)),
+        "groups": options.groups,
+        "time": options.time,
+        "independent": {True: "yes", False: "no", None: None}[options.independent],
+    }
 
 
 def _as_query(values: dict[str, Any]) -> Query:
@@ -124,12 +139,42 @@ def _follow_table(space: Workspace, given: Query) -> None:
         _open_sample(space, given)
     elif "network" in given and given["network"][-1] != space.recipe:
         space.open_network(given["network"][-1])
-    if given.keys() & {"sample", "network"}:  # such a link names all the settings that it means
+    names_all = bool(given.keys() & {"sample", "network"})  # what such a link omits is not meant
+    if names_all:
         space.change(settings=Settings(knowledge=space.work.settings.knowledge))
+        _follow_reading(space, given)
     if "target" in given:
         targets = [space.data.names[space.data.index(name)] for name in given["target"]]
         space.change(targets=tuple(dict.fromkeys(targets)))
     space.change(settings=_settings(given, space.work.settings))
+    if names_all and space.targets:
+        _follow_told(space, given)
+
+
+def _follow_reading(space: Workspace, given: Query) -> None:
+    options = space.work.options
+    if _as_query(_describe_reading(options)) == {k: v for k, v in given.items() if k in _READING}:
+        return
+    skip, categories = given.get("skip", []), given.get("category", [])
+    kinds = {name: kind for name, kind in options.kinds if kind != "category"}
+    changes: dict[str, Any] = {
+        "skip": skip,
+        "use": [name for name in options.use if name not in skip],
+        "kinds": kinds | dict.fromkeys(categories, "category"),
+        "independent": given["independent"][-1] != "no" if "independent" in given else None,
+        **{name: given[name][-1] if name in given else None for name in ("groups", "time")},
+    }
+    work = replace(space.snapshot(), options=replace(options, **changes))
+    space.adopt(work, work.read())
+
+
+def _follow_told(space: Workspace, given: Query) -> None:
+    target, data = space.targets[0], space.data
+    lists = {key: [data.names[data.index(v)] for v in given.get(key, [])] for key in TOLD_LISTS}
+    outcome = given["outcome"][-1] if "outcome" in given else None
+    if outcome is not None and outcome not in data.states[data.index(target)]:
+        raise InputError(f"{target!r} has no state {outcome[:40]!r}.")
+    space.tell(target, **lists, outcome=outcome)
 
 
 def _open_sample(space: Workspace, given: Query) -> None:

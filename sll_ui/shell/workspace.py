@@ -19,7 +19,7 @@ from sll_engine import InputError, Knowledge
 from sll_engine.data import SAMPLES
 from sll_engine.formats import EXTENSION, Work, open_work
 from sll_engine.settings import Settings
-from sll_engine.tables import Dataset
+from sll_engine.tables import Dataset, ReadOptions
 from sll_ui import given_file
 from sll_ui.shell.jobs import Jobs
 from sll_ui.shell.keeper import PARAMETER, Keeper
@@ -31,6 +31,8 @@ if TYPE_CHECKING:
 FIRST_SAMPLE = "asia"
 KEPT_LEARNERS = 3
 LARGE_CELLS = 1_000_000
+TOLD = "told"  # in `view`: by target, what the user has said of other columns and of the outcome
+TOLD_LISTS = ("before", "after", "adjust")
 # How names in `view` start: those that a screen's link carries too, and those that outlast a table.
 _IN_LINKS = (
     *("step.", "learn.lesson", "learn.page", "learn.draw", "map.method", "why."),
@@ -131,8 +133,10 @@ class Workspace:
         has_network = bool(self.links) and "arcs" in self.links[-1]
         has_network |= NetworkRecipe.in_view(self.view).text() == self.recipe
         linked = (*_IN_LINKS, OPEN_RECIPE, *["build."] * has_network)
+        if all(self.targets[:1] == (name,) for name in self._all_told()):
+            linked += (TOLD,)
         return (
-            (work.options, work.true_arcs) == (plain.options, plain.true_arcs)
+            (work.options, work.true_arcs) == (linked_options(work.options), plain.true_arcs)
             and bool(work.targets)
             and not work.settings.knowledge
             and all(name.startswith(linked) for name in self.view)
@@ -186,7 +190,35 @@ class Workspace:
     def title(self) -> str:
         return SAMPLES[self.sample_id].title if self.sample_id else self.work.name
 
-    # A column that is set aside drops out of these three, and comes back when it is used again.
+    def tell(self, target: str, **said: list[str] | str | None) -> None:
+        """Replace some of what `told` gives for this target."""
+        self.keep_table()
+        everything = self._all_told()
+        own = everything.pop(target, {})
+        for keyword in said.keys() & set(TOLD_LISTS):
+            waiting = [name for name in _names(own, keyword) if name not in self.data.names]
+            said[keyword] = [*(said[keyword] or ()), *waiting]
+        if own := {keyword: value for keyword, value in (own | said).items() if value}:
+            everything[target] = own
+        self.view.pop(TOLD, None)
+        if everything:
+            self.view[TOLD] = everything
+
+    def _all_told(self) -> dict[str, dict[str, Any]]:
+        """A saved view may hold anything."""
+        stored = self.view.get(TOLD)
+        entries = stored.items() if isinstance(stored, dict) else ()
+        return {target: own for target, own in entries if isinstance(own, dict)}
+
+    # A column that is set aside drops out of these four, and comes back when it is used again.
+
+    def told(self, target: str) -> dict[str, Any]:
+        """The keywords of `report` that the user has given for this target."""
+        own, others = self._all_told().get(target, {}), set(self.data.names) - {target}
+        said = {key: [name for name in _names(own, key) if name in others] for key in TOLD_LISTS}
+        if own.get("outcome") in self.data.states[self.data.index(target)]:
+            said["outcome"] = own["outcome"]
+        return {keyword: value for keyword, value in said.items() if value}
 
     @property
     def targets(self) -> tuple[str, ...]:
@@ -250,6 +282,18 @@ def _open_given_file(space: Workspace, key: str) -> None:
         space.open_file(path.name, path.read_bytes())
     except OSError as error:
         space.messages.append(f"{path} cannot be read: {error.strerror}.")
+
+
+def linked_options(options: ReadOptions) -> ReadOptions:
+    """The part of the reading options that a link carries."""
+    kinds = tuple(entry for entry in options.kinds if entry[1] == "category")
+    design = {name: getattr(options, name) for name in ("groups", "time", "independent")}
+    return ReadOptions(skip=options.skip, kinds=kinds, **design)
+
+
+def _names(own: dict[str, Any], keyword: str) -> list[str]:
+    names = own.get(keyword)
+    return list(map(str, names)) if isinstance(names, list) else []
 
 
 @cache

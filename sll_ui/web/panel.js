@@ -11,7 +11,9 @@
 export default function ({ parentElement, data, setTriggerValue }) {
   const root = /** @type {HTMLElement} */ (parentElement.querySelector(".panel"));
   const focused = parentElement.activeElement?.textContent;
+  const wasOpen = root.querySelector("details")?.open ?? false;
   root.innerHTML = data.html;
+  root.querySelector("details")?.toggleAttribute("open", wasOpen);
   for (const button of root.querySelectorAll("button")) {
     if (button.textContent === focused) button.focus({ preventScroll: true });
   }

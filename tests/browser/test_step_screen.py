@@ -456,7 +456,7 @@ def test_choosing_v_can_change_the_result_and_a_call_can_be_opened(page, app):
 def test_names_stay_text_on_every_screen_and_in_a_handout_opened_from_disk(new_page, app, tmp_path):
     page = new_page()
     open_table(page, app, "odd.csv", chain_csv(HOSTILE), HOSTILE[1])
-    for screen, text in [("Neighborhood", "is a neighbor of **x**"), ("Compare", "SLL+G ·")]:
+    for screen, text in [("Neighborhood", "**x** is linked"), ("Compare", "SLL+G ·")]:
         go_to(page, screen)
         expect(page.get_by_text(text).first).to_be_visible()
         button(graph(page), "Table").click()
