@@ -17,6 +17,7 @@ import shutil
 import signal
 import subprocess
 import sys
+import sysconfig
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -24,6 +25,8 @@ IS_LOWEST = sys.argv[1:2] == ["lowest"]
 VENV = ROOT / (".venv-lowest" if IS_LOWEST else ".venv")
 PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 OLDEST_PYTHON = (3, 11)
+# Of this Python, and not of the machine, which may be emulating it.
+PLATFORM = sysconfig.get_platform() if os.name == "nt" else f"{sys.platform}-{os.uname().machine}"
 
 BROWSER_COMMANDS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 BROWSER_PATHS = (
@@ -48,9 +51,11 @@ def test(arguments: list[str]) -> int:
             sys.exit("The browser tests need Chromium or Chrome, and neither was found.")
         say("Found no Chromium or Chrome, so the browser tests will be skipped.")
     os.chdir(ROOT)
+    # Python may be set not to keep bytecode, and the tests start many processes.
+    python("-m", "compileall", "-q", "sll_engine", "sll_ui")
     say("Compiling the engine, so that the test workers do not each do it.")
     # Whole files go to a worker, since the tests of a file share servers and learners.
-    workers = ("-n", "2", "--dist", "loadfile")
+    workers = ("-n", "2", "--dist", "loadfile", "--no-loadscope-reorder")
     return python("-m", "sll_engine.warmup") or hand_over("-m", "pytest", *workers, *arguments)
 
 
@@ -97,6 +102,8 @@ def install(*groups: str) -> None:
         make_environment()
     if all(path.is_file() and path.read_text("ascii") == mark for path, mark in stamps.items()):
         return
+    if lack := missing_wheels(PLATFORM, sys.version_info[:2]):
+        say(lack)
     say(f"Installing packages into {VENV.name}. This takes a minute or two, and is not repeated.")
     # An older wheel is better than a newer release that would need a compiler.
     options = ("--quiet", "--disable-pip-version-check", "--prefer-binary")
@@ -108,6 +115,21 @@ def install(*groups: str) -> None:
         sys.exit("The packages could not be installed; pip's reason is above.")
     for path, mark in stamps.items():
         path.write_text(mark, "ascii")
+
+
+def missing_wheels(build: str, version: tuple[int, ...]) -> str | None:
+    """Why the install is likely to fail here, and the way out."""
+    if build == "darwin-x86_64" and version >= (3, 14):
+        return (
+            "Numba has no wheel for Intel Macs from Python 3.14, so delete .venv and run this with "
+            "Python 3.11, 3.12 or 3.13."
+        )
+    if build == "win-arm64":
+        return (
+            "Some packages have no wheel for Windows on ARM, so if the install fails, delete .venv "
+            "and run this with the x64 build of Python, which Windows emulates."
+        )
+    return None
 
 
 def lowest_versions(*lists: list[str]) -> list[str]:

@@ -17,6 +17,18 @@ settings.register_profile(
 )
 settings.load_profile("repeatable")
 
+SLOWEST = ("runtime/test_plain_njit", "browser/", "runtime/test_cluster", "runtime/", "app/")
+
+
+def pytest_collection_modifyitems(items):
+    """The slowest files first, so that no worker is left with a long one at the end."""
+
+    def rank(item):
+        is_in = [item.nodeid.startswith(f"tests/{start}") for start in SLOWEST]
+        return is_in.index(True) if any(is_in) else len(SLOWEST)
+
+    items.sort(key=rank)
+
 
 @pytest.fixture(scope="session", autouse=True)
 def _keep_work_out_of_the_users_folders(tmp_path_factory):

@@ -11,6 +11,7 @@ from urllib.parse import urlsplit
 
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
+from tabs import Tab
 
 ROOT = Path(__file__).parents[2]
 expect.set_options(timeout=60_000)
@@ -63,7 +64,7 @@ def browser():
     with sync_playwright() as playwright:
         try:
             path = os.environ.get("SLL_TEST_BROWSER") or shutil.which("chromium")
-            launched = playwright.chromium.launch(executable_path=path)
+            launched = playwright.chromium.launch(executable_path=path, args=["--disable-gpu"])
         except Error as error:
             if os.environ.get("CI"):
                 raise
@@ -71,28 +72,40 @@ def browser():
         yield launched
 
 
+@pytest.fixture(scope="session")
+def idle_tabs(browser):
+    return []
+
+
 @pytest.fixture
-def new_page(browser):
-    pages, problems = [], []
+def new_page(browser, idle_tabs, request):
+    tabs, failures = [], request.session.testsfailed
 
-    def note_request(request):
-        url = urlsplit(request.url)
-        if url.scheme not in ("data", "blob", "file") and url.hostname != "127.0.0.1":
-            problems.append(f"a request left loopback: {request.url}")
-
-    def open_page(**options):
-        page = browser.new_page(viewport={"width": 1366, "height": 768}, **options)
-        page.set_default_timeout(60_000)
-        page.on("request", note_request)
-        page.on("pageerror", lambda error: problems.append(error.stack))
-        pages.append(page)
-        return page
+    def open_page(color_scheme="light", offline=False, **options):
+        tabs.append(idle_tabs.pop() if idle_tabs and not options else Tab(browser, **options))
+        tabs[-1].prepare(color_scheme, offline)
+        return tabs[-1].page
 
     yield open_page
-    for page in pages:
-        problems += page.get_by_test_id("stException").all_inner_texts()
-        page.close()
+    problems = []
+    for tab in reversed(tabs):
+        problems += tab.errors + [
+            f"a request left loopback: {url}" for url in outside(tab.requests)
+        ]
+        problems += tab.page.get_by_test_id("stException").all_inner_texts()
+        if tab.is_reusable and request.session.testsfailed == failures:
+            tab.clear()
+            idle_tabs.append(tab)
+        else:
+            tab.page.close()
     assert not problems
+
+
+def outside(urls):
+    for url in urls:
+        parts = urlsplit(url)
+        if parts.scheme not in ("data", "blob", "file") and parts.hostname != "127.0.0.1":
+            yield url
 
 
 @pytest.fixture

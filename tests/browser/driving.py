@@ -46,9 +46,20 @@ def choose(page, label, option):
     page.get_by_role("option", name=option, exact=True).click()
 
 
+def drawn(page):
+    """Wait for the frame after next, by when what the last event changed is on the screen."""
+    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
+
+
 def settle(page):
-    page.wait_for_timeout(300)
-    expect(page.get_by_test_id("stApp")).to_have_attribute("data-test-script-state", "notRunning")
+    """Wait until the app has answered all that was asked of it, and that has led to no more."""
+    is_idle = """() => !window.awaitsRun && document.querySelector(
+        "[data-testid=stApp][data-test-script-state=notRunning]") !== null"""
+    while True:
+        page.wait_for_function(is_idle)
+        drawn(page)
+        if page.evaluate(is_idle):
+            return
 
 
 def button(page, name):

@@ -7,6 +7,7 @@ from axe_playwright_python.sync_playwright import Axe
 from driving import (
     HOSTILE,
     button,
+    drawn,
     geometry_faults,
     graph,
     point_between,
@@ -26,7 +27,8 @@ from sll_ui.drawing.scene import Edge, Scene, edges_of
 def open_scene(page, tmp_path, scene):
     (tmp_path / "page.html").write_bytes(offline_page(graphs([scene]), "A graph"))
     page.goto((tmp_path / "page.html").as_uri())
-    page.wait_for_timeout(300)
+    graph(page).locator("canvas").first.wait_for()
+    drawn(page)
 
 
 def drag(page, start, stop):
@@ -34,7 +36,7 @@ def drag(page, start, stop):
     page.mouse.down()
     page.mouse.move(*stop, steps=8)
     page.mouse.up()
-    page.wait_for_timeout(100)
+    drawn(page)
 
 
 def test_a_dragged_node_takes_its_edges_along_in_both_panes_and_into_the_pictures(page, app):
@@ -59,7 +61,7 @@ def test_a_dragged_node_takes_its_edges_along_in_both_panes_and_into_the_picture
     before = point_between(page, "Age", number=1)
     page.mouse.move(*point_between(page, "Disease"))
     page.mouse.wheel(0, -300)
-    page.wait_for_timeout(300)
+    drawn(page)
     left, right = (point_between(page, "Age", number=k) for k in (0, 1))
     assert right != pytest.approx(before, abs=2) and left[1] == pytest.approx(right[1], abs=1)
 
@@ -72,7 +74,7 @@ def test_a_hovered_node_lights_its_blanket_and_dims_the_rest(page, tmp_path):
         Scene("", dict.fromkeys(dag, "target"), edges_of(dag), arranged(dag, dag.edges)),
     )
     page.mouse.move(*point_between(page, "DuctFlow"))
-    page.wait_for_timeout(200)
+    drawn(page)
     page.screenshot(path=tmp_path / "hover.png")
     picture = Image.open(tmp_path / "hover.png").convert("L")
     spots = {name: point_between(page, name) for name in dag}
@@ -119,7 +121,8 @@ def test_compare_passes_axe_and_fits_a_phone(new_page, app, scheme):
             if v["impact"] in ("serious", "critical")
         ] == []
     page.set_viewport_size({"width": 390, "height": 844})
-    page.wait_for_timeout(500)
+    page.wait_for_function("pane => pane.clientWidth < 390", arg=graph(page, 1).element_handle())
+    drawn(page)
     assert geometry_faults(page) == []
     assert 340 < graph(page, 1).bounding_box()["width"] < 390
 
@@ -130,7 +133,7 @@ def test_compare_passes_axe_and_fits_a_phone(new_page, app, scheme):
         "step?sample=insurance",
         "step?sample=penguins",
         "neighborhood?sample=alarm",
-        "learn?lesson=5",
+        "learn?lesson=5&page=2",
     ],
 )
 def test_nothing_overlaps_on_the_other_screens(page, app, address):
@@ -140,5 +143,5 @@ def test_nothing_overlaps_on_the_other_screens(page, app, address):
     for key in ["n"] * 8 + ["End"]:
         assert geometry_faults(page) == []
         page.keyboard.press(key)
-        page.wait_for_timeout(60)
+        drawn(page)
     assert geometry_faults(page) == []

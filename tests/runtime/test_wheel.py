@@ -8,6 +8,7 @@ from importlib.metadata import packages_distributions
 import pytest
 from hatchling.builders.wheel import WheelBuilder
 
+import run
 from sll_engine.runtime.locations import APP_FOLDER
 
 
@@ -63,3 +64,18 @@ def test_every_package_that_is_imported_is_declared(unpacked):
     owners = packages_distributions()
     needed = {owners[top][0] for top in tops - sys.stdlib_module_names}
     assert {name.lower().replace("_", "-") for name in needed} <= declared
+
+
+@pytest.mark.parametrize(
+    ("build", "version", "advice"),
+    [
+        ("darwin-x86_64", (3, 14), "Python 3.11, 3.12 or 3.13"),
+        ("win-arm64", (3, 13), "x64 build"),
+        ("darwin-x86_64", (3, 13), None),
+        ("darwin-arm64", (3, 14), None),
+        ("win-amd64", (3, 14), None),
+    ],
+)
+def test_a_platform_without_wheels_is_told_what_to_use(build, version, advice):
+    said = run.missing_wheels(build, version)
+    assert advice in said if advice else said is None
