@@ -18,6 +18,7 @@ import pytest
 import sll_engine
 from sll_engine import SLL, read_table, sample_path
 from sll_engine.tables.options import ReadOptions
+from sll_ui.cli import main
 
 RELEASED = Path(__file__).parent / "fixtures" / "20bc8e8"
 SECOND = RELEASED.with_name("8f7a881")
@@ -59,9 +60,10 @@ def test_a_callable_keeps_its_parameters_and_their_defaults(path, parameters):
 
 
 @pytest.mark.parametrize("command", SURFACES[-1]["flags"])
-def test_a_command_keeps_its_flags(command):
+def test_a_command_keeps_its_flags(capsys, command):
     flags = [flag for each in SURFACES for flag in each["flags"].get(command, ())]
-    words = run_module("sll_engine", command, "--help").replace(",", " ").split()
+    assert main([command, "--help"]) == 0
+    words = capsys.readouterr().out.replace(",", " ").split()
     assert set(flags) <= set(words)
 
 
@@ -75,8 +77,9 @@ def key_paths(value, prefix=""):
 
 
 @pytest.mark.parametrize(("command", "keys"), SURFACES[-1]["json"].items())
-def test_a_command_keeps_its_json_keys(command, keys):
-    assert set(keys) <= key_paths(json.loads(run_module("sll_engine", *command.split(), "--json")))
+def test_a_command_keeps_its_json_keys(capsys, command, keys):
+    assert main([*command.split(), "--json"]) == 0
+    assert set(keys) <= key_paths(json.loads(capsys.readouterr().out))
 
 
 def test_the_reader_keeps_its_options():

@@ -3,7 +3,7 @@ import re
 import subprocess
 import sys
 import zipfile
-from importlib.metadata import packages_distributions
+from importlib.metadata import files as files_of
 
 import pytest
 from hatchling.builders.wheel import WheelBuilder
@@ -61,9 +61,8 @@ def test_every_package_that_is_imported_is_declared(unpacked):
                 a.name for node in nodes if isinstance(node, ast.Import) for a in node.names
             }
     tops = {name.split(".")[0] for name in imported} - {"sll_engine", "sll_ui"}
-    owners = packages_distributions()
-    needed = {owners[top][0] for top in tops - sys.stdlib_module_names}
-    assert {name.lower().replace("_", "-") for name in needed} <= declared
+    provided = {file.parts[0].split(".")[0] for name in declared for file in files_of(name)}
+    assert tops - sys.stdlib_module_names <= provided
 
 
 @pytest.mark.parametrize(
