@@ -19,7 +19,7 @@ _WORD = re.compile(r'"[^"]*"|[^\s,"]+')
 
 
 @dataclass
-class _Block:
+class _BifBlock:
     kind: str
     header: str
     statements: list[str] = field(default_factory=list)
@@ -51,9 +51,9 @@ def parse_bif(text: str) -> KnownNetwork:
     return KnownNetwork(tuple(states), states, parents, tables)
 
 
-def _blocks(text: str) -> Iterator[_Block]:
+def _blocks(text: str) -> Iterator[_BifBlock]:
     """Each `kind header { statement; ... }`, without comments and properties."""
-    block, depth = _Block("", ""), 0
+    block, depth = _BifBlock("", ""), 0
     pending: list[str] = []
     for piece in (match[0] for match in _PIECE.finditer(text)):
         depth += (piece == "{") - (piece == "}")
@@ -73,10 +73,10 @@ def _blocks(text: str) -> Iterator[_Block]:
         raise _damaged("it ends in the middle of a block" if block.kind else "it has no blocks")
 
 
-def _opened(header: str) -> _Block:
+def _opened(header: str) -> _BifBlock:
     if not (match := _HEADER.fullmatch(header)):
         raise _damaged(f"expected network, variable or probability at {header[:40]!r}")
-    return _Block(match[1], match[2].strip())
+    return _BifBlock(match[1], match[2].strip())
 
 
 def _states(name: str, statements: Sequence[str]) -> tuple[str, ...]:

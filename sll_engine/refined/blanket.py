@@ -48,7 +48,7 @@ def local_network(context: SearchContext, target: int) -> LocalNetwork:
     context.progress.start("Finding the surroundings")
     required = context.constraints.required_neighbors(target)
     if not isinstance(context.model, MixedModel):
-        surroundings = _Surroundings(context, target)
+        surroundings = _NearbyColumns(context, target)
         surroundings.take_strongest_partners()
         *_, dag = surroundings.networks(surroundings.proposed_by(target) | required)
         return LocalNetwork(target, dag, *_blanket_in(dag, target), None)
@@ -83,7 +83,7 @@ def _network_on_members(context: SearchContext, target: int, selection: Selectio
 
 def _around_selection(context: SearchContext, target: int, selection: Selection) -> LocalNetwork:
     """The blanket of a network on the surroundings, if that accounts for the selection."""
-    for dag in _Surroundings(context, target).networks(selection.members):
+    for dag in _NearbyColumns(context, target).networks(selection.members):
         local = LocalNetwork(target, dag, *_blanket_in(dag, target), selection)
         if not _accounts_for(context, local, selection):
             return _with_roles(context, target, selection, dag)
@@ -124,7 +124,7 @@ def _with_roles(
     return LocalNetwork(target, dag, members.difference(spouses), spouses, selection)
 
 
-class _Surroundings:
+class _NearbyColumns:
     """A growing set of columns. Each step looks once along the whole table, for one variable."""
 
     def __init__(self, context: SearchContext, target: int) -> None:

@@ -209,7 +209,12 @@ class Dataset:
         raise unknown_column(name, [column.name for column in self.columns] or self.names)
 
     def to_frame(self) -> pd.DataFrame:
-        """A DataFrame with each variable's states as a categorical column, and no weights."""
+        """Return a DataFrame with each variable's states as a categorical column, and no weights.
+
+        >>> from sll_engine import read_table, sample_path
+        >>> read_table(sample_path("asia")).to_frame().shape
+        (5000, 8)
+        """
         import pandas as pd  # slow to import
 
         columns = map(pd.Categorical.from_codes, self.codes, self.states)

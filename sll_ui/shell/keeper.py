@@ -8,7 +8,7 @@ from dataclasses import replace
 from sll_engine import InputError
 from sll_engine.formats import Work, open_work, save_work
 from sll_ui.shell import shelf
-from sll_ui.shell.shelf import Key
+from sll_ui.shell.shelf import TabKey
 
 PARAMETER = "work"
 
@@ -22,16 +22,16 @@ class Keeper:
     """
 
     def __init__(self) -> None:
-        self.key: Key | None = None
+        self.key: TabKey | None = None
         self.problem: str | None = None  # why the work is not kept
         self.is_forgotten = False
-        self._relative: Key | None = None
+        self._relative: TabKey | None = None
         self._is_own_key = False
         self._table: tuple[str, bytes | None] = ("", None)
         self._written: tuple[Work, str] | None = None
 
     def restore(self, text: str) -> Work | None:
-        self.key = Key.parse(text)
+        self.key = TabKey.parse(text)
         if (found := shelf.load(self.key)) is None:
             return None
         record, table_id, content = found
@@ -53,7 +53,7 @@ class Keeper:
         if self.is_forgotten or not (is_due or self.key):
             return
         if not (self.key and self._is_own_key):
-            self.key = self._relative = Key.new(self._relative, is_sample=is_sample)
+            self.key = self._relative = TabKey.new(self._relative, is_sample=is_sample)
             self._is_own_key = True
         if shelf.is_enabled() and self._written != (state := (work, repr(view))):
             self._written = state
@@ -70,7 +70,7 @@ class Keeper:
     def resume(self) -> None:
         self.is_forgotten = False
 
-    def _write(self, key: Key, work: Work) -> None:
+    def _write(self, key: TabKey, work: Work) -> None:
         try:
             shelf.store(key, save_work(replace(work, content=b"")), self._table[0], work.content)
             self.problem = None

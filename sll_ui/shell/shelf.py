@@ -29,7 +29,7 @@ _lock = threading.RLock()
 
 
 @dataclass(frozen=True)
-class Key:
+class TabKey:
     """The secret in a tab's address. Its duplicates have the same `family`."""
 
     family: str
@@ -37,12 +37,12 @@ class Key:
     is_sample: bool
 
     @classmethod
-    def new(cls, relative: Key | None, *, is_sample: bool) -> Key:
+    def new(cls, relative: TabKey | None, *, is_sample: bool) -> TabKey:
         family = relative.family if relative else secrets.token_urlsafe(9)
         return cls(family, secrets.token_urlsafe(16), is_sample)
 
     @classmethod
-    def parse(cls, text: str) -> Key:
+    def parse(cls, text: str) -> TabKey:
         return cls(text[1:13], text[13:], text.startswith("s"))
 
     def __str__(self) -> str:
@@ -61,7 +61,7 @@ def folder() -> Path:
     return platformdirs.user_cache_path("sll-explorer", appauthor=False) / "tabs"
 
 
-def store(key: Key, record: bytes, table_id: str, table: bytes) -> None:
+def store(key: TabKey, record: bytes, table_id: str, table: bytes) -> None:
     """Raises OSError. The table is written only if none has that id yet."""
     with _lock:
         home = _home(key)
@@ -76,7 +76,7 @@ def store(key: Key, record: bytes, table_id: str, table: bytes) -> None:
             tidy()
 
 
-def load(key: Key) -> tuple[bytes, str, bytes] | None:
+def load(key: TabKey) -> tuple[bytes, str, bytes] | None:
     """What `store` was given, or None if it is not there."""
     with _lock:
         tidy()
@@ -86,7 +86,7 @@ def load(key: Key) -> tuple[bytes, str, bytes] | None:
     return None
 
 
-def discard(key: Key) -> None:
+def discard(key: TabKey) -> None:
     """One tab's record, and its table if no other tab has it."""
     with _lock, suppress(OSError):
         for path in _records(key):
@@ -94,7 +94,7 @@ def discard(key: Key) -> None:
         _drop_unused(_home(key))
 
 
-def forget(key: Key | None = None) -> None:
+def forget(key: TabKey | None = None) -> None:
     """All that a tab and its duplicates have kept, or with no key, everything. Raises OSError."""
     with _lock:
         for home in [_home(key)] if key else list(_homes()):
@@ -134,11 +134,11 @@ def _homes() -> Iterator[Path]:
     return folder().glob("tab-" + "[0-9a-f]" * 32)
 
 
-def _home(key: Key) -> Path:
+def _home(key: TabKey) -> Path:
     return folder() / f"tab-{_hashed(key.family)}"
 
 
-def _records(key: Key) -> Iterator[Path]:
+def _records(key: TabKey) -> Iterator[Path]:
     return _home(key).glob(f"{_hashed(key.own)}.*.record")
 
 

@@ -166,7 +166,7 @@ def test_work_that_cannot_be_kept_goes_on_and_is_missed_at_a_reload(
 @pytest.mark.parametrize(("limit", "value"), [("MOST_BYTES", 2500), ("MOST_RECORDS", 2)])
 def test_the_oldest_work_makes_room(folder, monkeypatch, limit, value):
     monkeypatch.setattr(shelf, limit, value)
-    keys = [shelf.Key.new(None, is_sample=False) for _ in range(4)]
+    keys = [shelf.TabKey.new(None, is_sample=False) for _ in range(4)]
     for key in keys:
         for path in folder.rglob("*.record"):
             os.utime(path, (0, path.stat().st_mtime - 60))

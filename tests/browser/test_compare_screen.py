@@ -8,6 +8,7 @@ from driving import (
     choose,
     counter,
     downloaded,
+    drawn,
     geometry_faults,
     go_to,
     graph,
@@ -20,10 +21,6 @@ from driving import (
 from playwright.sync_api import expect
 
 from sll_engine import SLL, read_table, sample_path
-
-
-def painted(page):
-    page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
 
 
 def edge_roles(page, number):
@@ -111,11 +108,11 @@ def test_the_offline_copy_tells_the_stories_too(page, app, tmp_path):
 def test_labels_are_readable_and_nothing_overlaps_in_any_view(page, app, sample, least):
     page.goto(f"{app}/compare?sample={sample}")
     page.get_by_test_id("difference").first.wait_for()
-    painted(page)
+    drawn(page)
     assert geometry_faults(page) == []
     assert (laptop := label_pixels(page)) >= least
     page.set_viewport_size({"width": 1920, "height": 1080})
-    painted(page)
+    drawn(page)
     assert label_pixels(page) > 1.3 * laptop
     for view, text in [
         ("Overlay", "in both"),
@@ -124,7 +121,7 @@ def test_labels_are_readable_and_nothing_overlaps_in_any_view(page, app, sample,
     ]:
         page.get_by_text(view, exact=True).click()
         expect(graph(page)).to_contain_text(text)
-        painted(page)
+        drawn(page)
         assert geometry_faults(page) == []
 
 
@@ -156,7 +153,7 @@ def test_a_dragged_node_stays_where_it_was_put_in_every_view(page, app):
     ]:
         page.get_by_text(view, exact=True).click()
         expect(graph(page)).to_contain_text(text)
-        painted(page)
+        drawn(page)
         assert graph(page).evaluate(place) == dragged
 
 

@@ -41,7 +41,7 @@ def drag(page, start, stop):
 
 def test_a_dragged_node_takes_its_edges_along_in_both_panes_and_into_the_pictures(page, app):
     page.goto(f"{app}/compare?sample=child")
-    button(page, "all 5,000 rows").wait_for()
+    page.get_by_test_id("difference").first.wait_for()
     settle(page)
     pane = graph(page).locator(".canvas").bounding_box()
     corner = (pane["x"] + pane["width"] - 70, pane["y"] + 20)
@@ -111,7 +111,8 @@ def test_an_offline_page_shows_long_names_whole_on_hover_and_saves_pictures(page
 def test_compare_passes_axe_and_fits_a_phone(new_page, app, scheme):
     page = new_page(color_scheme=scheme)
     page.goto(f"{app}/compare?sample=child")
-    button(page, "all 5,000 rows").wait_for()
+    page.get_by_test_id("difference").first.wait_for()
+    settle(page)
     for control in (button(graph(page), "Table"), page.get_by_test_id("difference").first):
         control.click()
         found = Axe().run(page, ".st-key-networks").response["violations"]

@@ -67,6 +67,7 @@ class Report(Displayed):
         shows_directions: Whether the page draws the arrows that fit best, or only known ones.
         caps: The learner's limits that were reached: on "members", or on the size of the
             regressions behind its "likelihood ratio" check and its search for "interactions".
+        seed: The seed of the folds and the half-samples.
         source: The file that was read, with these reading `options`.
 
     >>> from sll_engine import report, sample_path
@@ -109,6 +110,7 @@ class Report(Displayed):
 
     @property
     def method(self) -> str:
+        """The method that learned the blanket."""
         return self.relearner.method
 
     @property
@@ -224,7 +226,12 @@ class Report(Displayed):
         return replace(self, source=source, options=options, shows_directions=shows_directions)
 
     def to_dict(self) -> dict[str, Any]:
-        """Return plain values that JSON can hold, as `sll report --json` prints them."""
+        """Return plain values that JSON can hold, as `sll report --json` prints them.
+
+        >>> from sll_engine import report, sample_path
+        >>> report(sample_path("asia"), "tub").to_dict()["target"]
+        'tub'
+        """
         keys = ["name", "role", "strength", "trend", "share", "share_with_stand_ins"]
         keys += ["sureness", "copy_of", "is_required", "is_doubtful"]
         members = [
@@ -258,11 +265,22 @@ class Report(Displayed):
         }
 
     def to_html(self) -> str:
-        """Return the report as one page that needs no network."""
+        """Return the report as one page that needs no network.
+
+        >>> from sll_engine import report, sample_path
+        >>> "</html>" in report(sample_path("asia"), "tub").to_html()
+        True
+        """
         return str(viewer().report_page(self))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the page of `to_html` to the file `path`."""
+        """Write the page of `to_html` to the file `path`.
+
+        >>> from sll_engine import report, sample_path
+        >>> import tempfile
+        >>> with tempfile.TemporaryDirectory() as folder:
+        ...     report(sample_path("asia"), "tub").save(f"{folder}/report.html")
+        """
         Path(path).write_text(self.to_html(), encoding="utf-8")
 
 

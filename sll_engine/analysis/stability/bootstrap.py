@@ -122,7 +122,7 @@ def bootstrap_network(
 
 
 @dataclass(frozen=True)
-class _Job:
+class _Resampling:
     rows: DistinctRows
     settings: Settings
     seed: int
@@ -145,7 +145,7 @@ def _bootstrap(
     progress.start("Resamples", repeats)
     settings = engine_of(sll).resolved_settings
     distinct = DistinctRows.of if settings.score == "mixed" else DistinctRows.of_states
-    job = _Job(
+    job = _Resampling(
         distinct(replace(sll.data, design=engine_of(sll).design, keys=())),
         settings,
         seed,
@@ -164,7 +164,7 @@ def _bootstrap(
 
 
 @one_blas_thread()
-def _resample(job: _Job, repeat: int, progress: Progress) -> list[Finding]:
+def _resample(job: _Resampling, repeat: int, progress: Progress) -> list[Finding]:
     data = job.rows.resample(job.seed, repeat)
     return job.learn(SLL(data, **job.settings.as_keywords(), n_jobs=1, progress=progress), job.what)
 

@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
+from sklearn.base import clone
 from sklearn.linear_model import LogisticRegression
 from sklearn.metrics import roc_auc_score
 from sklearn.model_selection import cross_val_score
@@ -121,4 +122,7 @@ def test_the_selector_bins_a_continuous_target_and_accepts_missing_values():
 @pytest.mark.filterwarnings("ignore:No features were selected")
 @parametrize_with_checks([MarkovBlanketSelector()])
 def test_the_selector_passes_scikit_learns_checks(estimator, check):
+    if "sample_weight_equivalence" in repr(check):
+        # Its 15 rows link all 30 columns. Lower limits still run both searches, and quickly.
+        estimator = clone(estimator).set_params(max_parents=2, max_exact=13)
     check(estimator)
