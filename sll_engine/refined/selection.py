@@ -258,8 +258,6 @@ class Selection:
 
     def _add_interactions(self) -> None:
         """Two columns can tell together what neither tells alone, as in an exclusive-or."""
-        if self._is_nearly_determined():
-            return
         regressions, eligible = self._model.regressions, self._eligible.tolist()
         given = self._context.by_name(self.main_effects)
         penalty = regressions.penalty + math.log(len(eligible) ** 2 / 2 + 1)

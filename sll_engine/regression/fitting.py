@@ -12,7 +12,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +30,8 @@ Key = TypeVar("Key", bound=Hashable)
 
 MOST_STEPS = 30
 SETTLED_NATS = 0.1  # for each output
+SETTLED_SHARE = 2e-3  # nats a row, for many classes: under a thousandth of their entropy
+LAST_STEP_NATS = 1.0  # a Newton step that promises less ends next to the mode
 FIRST_VARIANCE = 0.1
 MOST_VARIANCE = 100.0
 # Of a main effect: in residual variances, and in squared log odds, where Gelman and others' (2008)
@@ -61,6 +63,17 @@ class Prior:
         variances = variances[self.groups].clip(np.where(self.is_main, floor, 0), MOST_VARIANCE)
         variances[0] = MOST_VARIANCE
         return variances
+
+
+class Start(NamedTuple):
+    """Where a logistic fit begins, and how many steps of the evidence rule it may take.
+
+    `covariances` only precondition the first Newton steps of many classes, and may be rough.
+    """
+
+    coefficients: Floats
+    covariances: Floats | None = None
+    most_steps: int = MOST_STEPS
 
 
 @dataclass(frozen=True)
@@ -105,30 +118,35 @@ def fit_linear(
 
 
 def fit_logistic(
-    features: Floats, y: Floats, weights: Floats, prior: Prior, start: Floats, progress: Progress
+    features: Floats, y: Floats, weights: Floats, prior: Prior, start: Start, progress: Progress
 ) -> tuple[Fit, Floats]:
     """`y` is [row, class] of ones and zeros; for two classes, the second's column alone.
 
-    Each Newton step is followed by one step of the evidence rule. Also returns each output's
-    posterior covariance, [output, feature, feature].
+    The posterior is Laplace's approximation. Also returns each output's covariance under it, as
+    [output, feature, feature].
     """
     regression = LogisticRegression(features, y, weights)
     rows, outputs = float(weights.sum()), y.shape[1]
     free_outputs = max(outputs - 1, 1)
-    point, variances, criterion = regression.at(start), prior.variances, np.inf
-    for _ in range(MOST_STEPS):
+    tolerance, floor = SETTLED_NATS * outputs, LEAST_LOGISTIC_VARIANCE / outputs
+    if outputs > FEW_OUTPUTS:
+        tolerance = max(tolerance, SETTLED_SHARE * rows)
+    point, variances = regression.at(start.coefficients), prior.variances
+    criterion, covariances = np.inf, start.covariances
+    for _ in range(start.most_steps):
         progress.check()
+        point = regression.mode(
+            point, 1 / variances, max(LAST_STEP_NATS, 2 * tolerance), covariances
+        )
         covariances = regression.covariances(point, 1 / variances)
-        point, expected_gain = regression.step(point, 1 / variances, covariances)
         posterior_variances = covariances.diagonal(axis1=1, axis2=2).mean(axis=0)
         df = (1 - posterior_variances / variances) * free_outputs
         before, criterion = criterion, point.log_loss + df.sum()
         fit = Fit(point.coefficients, variances, float(criterion / rows), float(df.sum()))
-        tolerance = SETTLED_NATS * outputs
-        if abs(before - criterion) < tolerance and expected_gain < max(tolerance, 1):
+        if abs(before - criterion) < tolerance:
             break
-        floor = LEAST_LOGISTIC_VARIANCE / outputs
         variances = prior.updated(point.coefficients, df, LOGISTIC_NOISE / rows, floor)
+    assert covariances is not None
     return fit, covariances
 
 

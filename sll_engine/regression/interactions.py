@@ -30,18 +30,29 @@ def products(factors: Sequence[Floats]) -> Floats:
 
 
 def score_statistics(
-    left: NDArray[Any], right: NDArray[Any], residuals: Floats, weights: Floats
+    left: NDArray[Any],
+    right: NDArray[Any],
+    residuals: Floats,
+    weights: Floats,
+    variances: Floats | None = None,
 ) -> Iterator[Floats]:
     """For each output, [left, right]: the robust score test of each product of two features.
 
     With e the residuals of the model that lacks it, the statistic for the product ab is
     (sum w e a b)² / sum w (e a b)². It is chi-squared on one degree, whatever the scatter.
+    A model's own `variances` stand in for e² where they give a larger sum, as they do where it
+    separates the classes: there the residuals are tiny, but all of one sign.
     """
     left_squares, right_squares = left * left, right * right
-    for residual in residuals.T:
-        scores = (left.T * (weights * residual).astype(left.dtype)) @ right
-        variances = (left_squares.T * (weights * residual**2).astype(left.dtype)) @ right_squares
-        yield scores.astype(float) ** 2 / (variances + 1e-9)
+
+    def sums(first: NDArray[Any], each: Floats, second: NDArray[Any]) -> Floats:
+        return ((first.T * (weights * each).astype(first.dtype)) @ second).astype(float)
+
+    for output, residual in enumerate(residuals.T):
+        squares = sums(left_squares, residual**2, right_squares)
+        if variances is not None:
+            squares = np.maximum(squares, sums(left_squares, variances[:, output], right_squares))
+        yield sums(left, residual, right) ** 2 / (squares + 1e-9)
 
 
 def promising_products(

@@ -18,6 +18,7 @@ LARGEST_LOGIT = 30.0
 MOST_NEWTON_STEPS = 40
 MOST_HALVINGS = 30
 MOST_CONJUGATE_STEPS = 15
+STALE_AFTER = 8  # conjugate steps; a preconditioner that needs more is made again
 UNSOLVED_SHARE = 0.02  # of a step's gain, which may be left to the next step
 # Past this many outputs, steps are found in single precision, which halves their time.
 FEW_OUTPUTS = 6
@@ -64,51 +65,62 @@ class LogisticRegression:
         log_loss = self._weights @ log_totals - np.vdot(self._moments, coefficients)
         return Point(coefficients, float(log_loss), probabilities)
 
-    def mode(self, start: Floats, precision: Floats, tolerance: float) -> Point:
-        """The posterior mode, to within about `tolerance` nats. `precision` is [feature]."""
-        point = self.at(start)
+    def mode(
+        self, point: Point, precision: Floats, tolerance: float, covariances: Floats | None = None
+    ) -> Point:
+        """The posterior mode, to within about `tolerance` nats. `precision` is [feature].
+
+        For many classes, `covariances` serve as the preconditioner for as long as they work well.
+        """
         for _ in range(MOST_NEWTON_STEPS):
-            point, expected_gain = self.step(point, precision, self.covariances(point, precision))
-            if expected_gain < tolerance:
+            if covariances is None:
+                covariances = self.covariances(point, precision)
+            fitted = self._features.T @ (point.probabilities * self._weights).T
+            gradient = self._moments - fitted - precision[:, None] * point.coefficients
+            if len(covariances) == 1:
+                step, products = covariances[0] @ gradient, 0
+            else:
+                step, products = self._solve(point, precision, covariances, gradient)
+            before, point = point, self._descend(point, step, precision)
+            if np.vdot(gradient, step) / 2 < tolerance or point is before:
                 break
+            if len(covariances) <= FEW_OUTPUTS or products > STALE_AFTER:
+                covariances = None
         return point
 
     def covariances(self, point: Point, precision: Floats) -> Floats:
         """[output, feature, feature]: the inverse of each output's own block of the Hessian."""
         curvatures = point.probabilities * (1 - point.probabilities)
-        size = len(precision)
-        blocks = np.empty((len(curvatures), size, size), self._type)
-        for block, curvature in zip(blocks, curvatures):
-            rows: slice | np.ndarray = slice(None)
+        roots = np.sqrt(curvatures * self._weights).astype(self._type)
+        blocks = np.empty((len(roots), len(precision), len(precision)), self._type)
+        counts = curvatures >= NEGLIGIBLE_CURVATURE * curvatures.mean(axis=1, keepdims=True)
+        for output, block in enumerate(blocks):
             if len(blocks) > FEW_OUTPUTS:
-                rows = np.flatnonzero(curvature >= NEGLIGIBLE_CURVATURE * curvature.mean())
-            roots = np.sqrt(curvature[rows] * self._weights[rows]).astype(self._type)
-            scaled = self._rough[rows] * roots[:, None]
+                rows = np.flatnonzero(counts[output])
+                scaled = self._rough.take(rows, axis=0)
+                scaled *= roots[output].take(rows)[:, None]
+            else:
+                scaled = self._rough * roots[output][:, None]
             np.matmul(scaled.T, scaled, out=block)
         ridge = precision + ROUNDING[self._type] * blocks.diagonal(axis1=1, axis2=2)
         factors = inverse_factor(blocks, ridge)
         return factors.mT @ factors
 
-    def step(self, point: Point, precision: Floats, covariances: Floats) -> tuple[Point, float]:
-        """One Newton step, halved until it gains, and the gain that the whole of it promised."""
-        fitted = self._features.T @ (point.probabilities * self._weights).T
-        gradient = self._moments - fitted - precision[:, None] * point.coefficients
-        if len(covariances) == 1:
-            step = covariances[0] @ gradient
-        else:
-            step = self._solve(point, precision, covariances, gradient)
-        expected_gain = float(np.vdot(gradient, step)) / 2
-        for _ in range(MOST_HALVINGS):
-            moved = self.at(point.coefficients + step)
+    def _descend(self, point: Point, step: Floats, precision: Floats) -> Point:
+        """Along the step, halved until it gains."""
+        for halvings in range(MOST_HALVINGS):
+            moved = self.at(point.coefficients + step / 2**halvings)
             if moved.objective(precision) <= point.objective(precision) + 1e-9:
-                return moved, expected_gain
-            step /= 2
-        return point, 0.0
+                return moved
+        return point
 
     def _solve(
         self, point: Point, precision: Floats, covariances: Floats, gradient: Floats
-    ) -> Floats:
-        """Hessian^-1 gradient, by conjugate gradients. Inside, arrays are [output, feature]."""
+    ) -> tuple[Floats, int]:
+        """Hessian^-1 gradient, by conjugate gradients, and the number of products that it took.
+
+        Inside, arrays are [output, feature].
+        """
         features, weights = self._rough, self._weights.astype(self._type)
         probabilities = point.probabilities.astype(self._type, copy=False)
         weighted = probabilities * weights
@@ -126,9 +138,9 @@ class LogisticRegression:
         residual = gradient.T
         step, direction = np.zeros_like(residual), preconditioned(residual)
         first_size = size = float(np.vdot(residual, direction))
-        for _ in range(MOST_CONJUGATE_STEPS):
-            if size <= max(UNSOLVED_SHARE * first_size, 1e-9):
-                break
+        products = 0
+        while products < MOST_CONJUGATE_STEPS and size > max(UNSOLVED_SHARE * first_size, 1e-9):
+            products += 1
             product = hessian_times(direction)
             length = size / np.vdot(direction, product)
             step += length * direction
@@ -136,7 +148,7 @@ class LogisticRegression:
             fresh, size_before = preconditioned(residual), size
             size = float(np.vdot(residual, fresh))
             direction = fresh + size / size_before * direction
-        return step.T
+        return step.T, products
 
 
 def null_coefficients(y: Floats, weights: Floats, size: int) -> Floats:

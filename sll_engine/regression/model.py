@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import copy
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,8 +15,8 @@ from sll_engine.progress import Progress
 from sll_engine.regression import fitting
 from sll_engine.regression.bases import NONLINEAR, Part
 from sll_engine.regression.interactions import products, promising_products
-from sll_engine.regression.linear import Floats, cross_products
-from sll_engine.regression.logistic import null_coefficients, probabilities_of
+from sll_engine.regression.linear import Floats, cross_products, inverse_factor, quantiles, whitener
+from sll_engine.regression.logistic import FEW_OUTPUTS, null_coefficients, probabilities_of
 from sll_engine.regression.retransformation import Retransformation
 from sll_engine.regression.sample import TargetSample
 
@@ -24,6 +25,8 @@ NATS_PER_PRODUCT = 2  # that a round must gain, since picking the best of many f
 LEAST_CURVE_EVIDENCE = 2.0  # a log Bayes factor; a column with less enters as a straight line
 LEAST_SCALE_EVIDENCE = 2.0  # nats, by which normal scores must predict a target's values better
 MOST_IMPOSSIBLE_SHARE = 0.01  # of the rows, with a negative mean for a target that never is
+STEPS_FOR_NEW_TERMS = 3
+MERGED_ROWS = 200
 MINOR_VARIANCE = fitting.FIRST_VARIANCE / 10  # to start from, where most come to little
 
 
@@ -46,6 +49,7 @@ class AdditiveModel:
     """Fitted to the sample's rows with these `weights`. `start` is a model with similar terms."""
 
     fit: fitting.Fit
+    _posterior: Floats
 
     def __init__(
         self,
@@ -74,12 +78,12 @@ class AdditiveModel:
                 start.fit.residual_variance if start else 0.5,
             )
         else:
-            used = weights > 0
-            first = null_coefficients(sample.y, weights, len(origins))
+            features, y, counts = self._rows_to_fit()
+            first = fitting.Start(null_coefficients(y, counts, len(origins)))
             if start is not None:
-                first[origins >= 0] = start.fit.coefficients[origins[origins >= 0]]
+                first, prior = self._carried_over(start, origins, prior)
             self.fit, self._posterior = fitting.fit_logistic(
-                self.features()[used], sample.y[used], weights[used], prior, first, progress
+                features, y, counts, prior, first, progress
             )
 
     @classmethod
@@ -289,6 +293,52 @@ class AdditiveModel:
         if start is not None:
             variances[origins >= 0] = start.fit.prior_variances[origins[origins >= 0]]
         return fitting.Prior(groups, variances, is_main)
+
+    def _rows_to_fit(self) -> tuple[Floats, Floats, Floats]:
+        """Features, y and weights. For many classes on one column, rows of like values are merged."""
+        used = slice(None) if self.weights.all() else self.weights > 0
+        features, y, weights = self.features()[used], self.sample.y[used], self.weights[used]
+        if len(self.terms) != 1 or y.shape[1] <= FEW_OUTPUTS:
+            return features, y, weights
+        column = self.sample.basis(self.names[0]).column
+        values, marks = column.values[used], column.levels
+        if column.is_continuous:
+            marks = quantiles(column.values, self.sample.weights, np.linspace(0, 1, MERGED_ROWS))
+        _, groups = np.unique(np.searchsorted(marks, values), return_inverse=True)
+        totals = np.bincount(groups, weights)
+        means = np.array([np.bincount(groups, weights * x) for x in (*features.T, *y.T)]) / totals
+        return means[: self._width].T, means[self._width :].T, totals
+
+    def _carried_over(
+        self, start: AdditiveModel, origins: NDArray[np.intp], prior: fitting.Prior
+    ) -> tuple[fitting.Start, fitting.Prior]:
+        """The work of lost features goes, by regression, to the features that are like them.
+
+        A fit of many classes is slow, so it keeps the variances of `start` unless it has new terms.
+        """
+        is_old = origins >= 0
+        coefficients = np.zeros((self._width, self.sample.y.shape[1]))
+        coefficients[is_old] = start.fit.coefficients[origins[is_old]]
+        if coefficients.shape[1] <= FEW_OUTPUTS:
+            return fitting.Start(coefficients), prior
+        lost = np.setdiff1d(np.arange(start._width), origins)
+        if len(lost):
+            both = np.hstack([self.features(), start.features()[:, lost]])
+            products = cross_products(both, self.weights)[: self._width]
+            factor = inverse_factor(products[:, : self._width], 1 / prior.variances)
+            slopes = factor.T @ (factor @ products[:, self._width :])
+            coefficients += slopes @ start.fit.coefficients[lost]
+            variances = np.maximum(prior.variances, (coefficients**2).mean(axis=1))
+            prior = replace(prior, variances=np.where(prior.is_main, variances, prior.variances))
+        if is_old.all():
+            return fitting.Start(coefficients, start._posterior_given_zero(origins, lost), 1), prior
+        return fitting.Start(coefficients, None, STEPS_FOR_NEW_TERMS), prior
+
+    def _posterior_given_zero(self, kept: NDArray[np.intp], lost: NDArray[np.intp]) -> Floats:
+        """The covariances of some coefficients, given that the others are zero."""
+        rows = self._posterior[:, lost]
+        shared = whitener(rows[:, :, lost]) @ rows[:, :, kept]
+        return self._posterior[:, kept][:, :, kept] - shared.mT @ shared
 
     def _cross_products(self, start: AdditiveModel | None, origins: NDArray[np.intp]) -> Floats:
         """Of the features and then y. Those that `start` has are not summed again."""

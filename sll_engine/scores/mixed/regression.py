@@ -7,37 +7,41 @@ be; and a missing value is no observation, though imputing makes it one.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
-from functools import reduce
+from collections.abc import Iterator, Sequence, Set
+from functools import cached_property, reduce
+from typing import Literal
 
 import numpy as np
 
 from sll_engine.regression.interactions import score_statistics
 from sll_engine.regression.linear import Floats, LeastSquares, cross_products, whitener
-from sll_engine.regression.logistic import LogisticRegression, null_coefficients
-from sll_engine.runtime.kernels import Ints
+from sll_engine.regression.logistic import FEW_OUTPUTS, LogisticRegression, null_coefficients
 from sll_engine.scores.mixed.correlations import Correlations
 from sll_engine.scores.mixed.feature_table import FeatureTable, bic_penalty
 
+Test = Literal["likelihood ratio", "interactions"]
+Model = frozenset[tuple[int, int]]  # (column, feature)
+
+IS_MISSING = -1  # the feature that is a column's missingness indicator
 MOST_ROWS = 20_000
-MOST_WORK = 2e9  # rows times parameters squared; a larger regression is not made
+MOST_RECENT = 2
+DECIMALS = 4  # of a gain, so that the order of summing breaks no tie
+LEAST_VARIANCE = 1e-7
+MOST_WORK = 2e9  # rows times outputs times features squared; a larger regression is not made
 LEAST_COMPLETE_SHARE = 0.5
 PRIOR_PRECISION = 0.1  # on whitened features: weak, but it keeps a perfect fit finite
-TOLERANCE = 0.05  # nats, before a last Newton step
+TOLERANCE = 0.05  # nats for each output, before a last Newton step
 
 
 class Regressions:
-    """`penalty` is BIC's for a parameter. `skipped` has the (child, test) that were too large.
-
-    The tests are "likelihood ratio" and "interactions".
-    """
+    """`penalty` is BIC's for a parameter. `skipped` has the (child, test) that were too large."""
 
     def __init__(self, correlations: Correlations) -> None:
         self._whole = correlations.table
         self._linear_widths = correlations.linear_widths
-        self._tables: dict[int | None, FeatureTable] = {}
+        self._recent: dict[tuple[int, frozenset[int]], _Rows] = {}
         self.penalty = bic_penalty(min(correlations.rows, MOST_ROWS))
-        self.skipped: set[tuple[int, str]] = set()
+        self.skipped: set[tuple[int, Test]] = set()
 
     def gain(self, child: int, given: Sequence[int], parent: int, width: int) -> float:
         """What the parent's first `width` features add to the child's log likelihood.
@@ -51,7 +55,8 @@ class Regressions:
         complete = self._rows_with(child, parent, *given)
         if complete.weights.sum() >= LEAST_COMPLETE_SHARE * total:
             rows = complete
-        gain = self._gain(rows, child, rows.design(given), rows.features(parent)[:, :width])
+        base = rows.model(given)
+        gain = self._gain(rows, base, base | {(parent, k) for k in range(width)})
         return float(gain * total / rows.weights.sum())
 
     def missingness_gain(
@@ -59,14 +64,14 @@ class Regressions:
     ) -> float:
         """What v's missingness indicator adds, beside `given` and the indicators of `missing`."""
         rows = self._rows_with(child)
-        return self._gain(rows, child, rows.design(given, missing), rows.missingness([v]))
+        return self._gain(rows, rows.model(given, missing), rows.model(given, [*missing, v]))
 
     def missingness_statistics(
         self, child: int, given: Sequence[int], missing: Sequence[int], others: Sequence[int]
     ) -> Floats:
         """For each of the others, a multiple of its missingness indicator's score statistic."""
         rows = self._rows_with(child)
-        residuals = rows.residuals(child, rows.design(given, missing))
+        residuals = rows.residuals(rows.design(rows.model(given, missing)))
         indicators = rows.missingness(others)
         shares = rows.weights @ indicators / rows.weights.sum()
         squares = (((residuals.T * rows.weights) @ indicators) ** 2).sum(axis=0)
@@ -84,100 +89,133 @@ class Regressions:
         rows, owners = self._rows_with(child), np.repeat(eligible, self._linear_widths[eligible])
         if not len(owners):
             return
-        if 2 * len(owners) ** 2 * len(rows.weights) * self._linear_widths[child] > MOST_WORK:
-            self.skipped.add((child, "interactions"))
+        if self._is_too_large(rows, len(owners), "interactions"):
             return
-        design = rows.design(given)
+        design = rows.design(rows.model(given))
         linear = np.hstack([rows.features(v)[:, : self._linear_widths[v]] for v in eligible])
         while True:
-            statistics = score_statistics(
-                linear, linear, rows.residuals(child, design), rows.weights
-            )
-            gains = (reduce(np.maximum, statistics) / 2).round(5)
+            residuals, variances = rows.residuals(design), None
+            if rows.is_logistic:
+                if self._is_too_large(rows, design.shape[1], "interactions"):
+                    return
+                probabilities = rows.logistic_fit(design)[1]
+                residuals = rows.classes - probabilities
+                variances = probabilities * (1 - probabilities)
+            statistics = score_statistics(linear, linear, residuals, rows.weights, variances)
+            gains = (reduce(np.maximum, statistics) / 2).round(DECIMALS)
             gains[owners[:, None] == owners] = 0
             a, b = np.unravel_index(gains.argmax(), gains.shape)
             yield int(owners[a]), int(owners[b]), float(gains[a, b])
             design = np.column_stack([design, linear[:, [a, b]], linear[:, a] * linear[:, b]])
 
-    def _gain(self, rows: _Rows, child: int, base: Floats, added: Floats) -> float:
+    def _gain(self, rows: _Rows, smaller: Model, larger: Model) -> float:
         """Infinite where there is too much or too little to fit, so that the score stands."""
-        size, weights = base.shape[1] + added.shape[1], rows.weights
-        if len(weights) * (size * self._linear_widths[child]) ** 2 > MOST_WORK:
-            self.skipped.add((child, "likelihood ratio"))
+        size = len(larger) + 1
+        if self._is_too_large(rows, size, "likelihood ratio") or rows.weights.sum() <= size + 1:
             return math.inf
-        if weights.sum() <= size + 1:
-            return math.inf
-        design = np.hstack([base, added])
-        gain = logistic_gain if self._whole.blocks[child].is_category else linear_gain
-        return round(gain(design, base.shape[1], rows.response(child), weights), 4)
+        return round(rows.log_likelihood(larger) - rows.log_likelihood(smaller), DECIMALS)
+
+    def _is_too_large(self, rows: _Rows, size: int, test: Test) -> bool:
+        is_too_large = rows.response.size * size**2 > MOST_WORK
+        if is_too_large:
+            self.skipped.add((rows.child, test))
+        return is_too_large
 
     def _rows_with(self, child: int, *columns: int) -> _Rows:
-        outcome = child if self._whole.blocks[child].is_category else None
-        table = self._tables.get(outcome)
-        if table is None:
-            table = self._whole.thinned(MOST_ROWS, outcome)
-            self._tables = {outcome: table}  # only the last, as each holds every column
-        return _Rows(table, self._linear_widths, [child, *columns])
-
-
-def linear_gain(design: Floats, given: int, response: Floats, weights: Floats) -> float:
-    """What the whole design adds to the normal log likelihood of its first `given` features."""
-    rows = weights.sum()
-
-    def log_likelihood(features: Floats) -> float:
-        residuals = LeastSquares(features, weights).residuals(response)
-        covariance = cross_products(residuals, weights / rows) + 1e-7 * np.eye(response.shape[1])
-        return float(-rows / 2 * np.linalg.slogdet(covariance)[1])
-
-    return log_likelihood(design) - log_likelihood(design[:, :given])
-
-
-def logistic_gain(design: Floats, given: int, response: Floats, weights: Floats) -> float:
-    """The same for the indicators of all states but one. The first feature must be constant."""
-    design = design @ whitener(cross_products(design, weights / weights.sum())).T
-    if response.shape[1] > 1:
-        response = np.column_stack([1 - response.sum(axis=1), response])
-    start = null_coefficients(response, weights, design.shape[1])
-    objectives = []
-    for size in given, design.shape[1]:
-        precision = np.full(size, PRIOR_PRECISION)
-        regression = LogisticRegression(design[:, :size], response, weights)
-        mode = regression.mode(start[:size], precision, TOLERANCE)
-        start[:size] = mode.coefficients
-        objectives.append(mode.objective(precision))
-    return objectives[0] - objectives[1]
+        """The last few are kept, since a backward elimination asks for them again and again."""
+        blocks = self._whole.blocks
+        key = child, frozenset(v for v in (child, *columns) if blocks[v].has_missing)
+        if (rows := self._recent.get(key)) is None:
+            recent = {other: rows for other, rows in self._recent.items() if other[0] == child}
+            if recent:
+                table = next(iter(recent.values())).table
+            else:
+                table = self._whole.thinned(MOST_ROWS, child if blocks[child].is_category else None)
+            rows = _Rows(table, child, self._linear_widths[child], key[1])
+            self._recent = dict([*recent.items(), (key, rows)][-MOST_RECENT:])
+        return rows
 
 
 class _Rows:
-    """The rows in which some columns all have a value. Arrays are [row, feature]."""
+    """Regressions of a child on the rows where some columns have a value, as [row, feature]."""
 
-    def __init__(self, table: FeatureTable, linear_widths: Ints, columns: Sequence[int]) -> None:
-        self._table = table
-        self._linear_widths = linear_widths
-        known = [table.blocks[v].known(slice(None)) for v in columns]
+    def __init__(self, table: FeatureTable, child: int, width: int, complete: Set[int]) -> None:
+        self.table = table
+        self.child = child
+        known = [table.blocks[v].known(slice(None)) for v in complete]
         self._rows = np.flatnonzero(np.all([table.weights > 0, *known], axis=0))
         self.weights = table.weights[self._rows]
+        block = table.blocks[child]
+        self.is_logistic = block.is_category
+        self.response = block.table[:width, block.places[self._rows]].T
+        self._features: dict[int, Floats] = {}
+        self._log_likelihoods: dict[Model, float] = {}
+        self._last_logits: Floats | None = None
 
-    def response(self, v: int) -> Floats:
-        block = self._table.blocks[v]
-        return block.table[: self._linear_widths[v], block.places[self._rows]].T
+    @cached_property
+    def classes(self) -> Floats:
+        """The response with its baseline state put back, unless there are only two."""
+        if self.response.shape[1] == 1:
+            return self.response
+        return np.column_stack([1 - self.response.sum(axis=1), self.response])
 
-    def residuals(self, v: int, design: Floats) -> Floats:
-        return LeastSquares(design, self.weights).residuals(self.response(v))
+    def log_likelihood(self, model: Model) -> float:
+        """The highest, up to a constant. It is kept, since successive tests share a model."""
+        if model not in self._log_likelihoods:
+            design, rows = self.design(model), self.weights.sum()
+            if self.is_logistic:
+                self._log_likelihoods[model] = self.logistic_fit(design)[0]
+            else:
+                covariance = cross_products(self.residuals(design), self.weights / rows)
+                covariance += LEAST_VARIANCE * np.eye(len(covariance))
+                self._log_likelihoods[model] = float(-rows / 2 * np.linalg.slogdet(covariance)[1])
+        return self._log_likelihoods[model]
+
+    def logistic_fit(self, design: Floats) -> tuple[float, Floats]:
+        """The log posterior at its mode, and the probabilities there, [row, output].
+
+        A fit of many classes is slow, so it starts from the projection of the last one.
+        """
+        shares, outputs = self.weights / self.weights.sum(), self.classes.shape[1]
+        design = (whitener(cross_products(design, shares)) @ design.T).T
+        start = null_coefficients(self.classes, self.weights, design.shape[1])
+        if self._last_logits is not None:
+            start = design.T @ (self._last_logits * shares[:, None])
+        precision = np.full(design.shape[1], PRIOR_PRECISION)
+        regression = LogisticRegression(design, self.classes, self.weights)
+        mode = regression.mode(regression.at(start), precision, TOLERANCE * outputs)
+        if outputs > FEW_OUTPUTS:
+            self._last_logits = design @ mode.coefficients
+        return -mode.objective(precision), mode.probabilities.T
+
+    def residuals(self, design: Floats) -> Floats:
+        """Of least squares."""
+        return LeastSquares(design, self.weights).residuals(self.response)
 
     def features(self, v: int) -> Floats:
         """Centered, with a missing value as the mean."""
-        block = self._table.blocks[v]
-        features = np.empty((self._table.widths[v], len(self._rows)))
-        block.fill(self._rows, features)
-        known = block.known(self._rows)
-        means = features @ self.weights / max(float(self.weights @ known), 1e-9)
-        return np.where(known, features - means[:, None], 0).T
+        if v not in self._features:
+            block = self.table.blocks[v]
+            features = np.empty((self.table.widths[v], len(self._rows)))
+            block.fill(self._rows, features)
+            known = block.known(self._rows)
+            means = features @ self.weights / max(float(self.weights @ known), 1e-9)
+            self._features[v] = np.where(known, features - means[:, None], 0).T
+        return self._features[v]
 
     def missingness(self, columns: Sequence[int]) -> Floats:
-        indicators = [~self._table.blocks[v].known(self._rows) for v in columns]
+        indicators = [~self.table.blocks[v].known(self._rows) for v in columns]
         return np.array(indicators, float).reshape(len(columns), len(self._rows)).T
 
-    def design(self, given: Sequence[int], missing: Sequence[int] = ()) -> Floats:
-        constant = np.ones((len(self._rows), 1))
-        return np.hstack([constant, *map(self.features, given), self.missingness(missing)])
+    def model(self, given: Sequence[int], missing: Sequence[int] = ()) -> Model:
+        features = {(v, k) for v in given for k in range(self.table.widths[v])}
+        return frozenset(features | {(v, IS_MISSING) for v in missing})
+
+    def design(self, model: Model) -> Floats:
+        """A constant and the model's features, in the order of their columns' names."""
+        names = self.table.data.names
+        features = [
+            self.missingness([v])[:, 0] if k == IS_MISSING else self.features(v)[:, k]
+            for v, k in sorted(model, key=lambda each: (names[each[0]], each[1]))
+        ]
+        return np.array([np.ones(len(self._rows)), *features]).T
