@@ -30,6 +30,7 @@ Key = TypeVar("Key", bound=Hashable)
 
 MOST_STEPS = 30
 SETTLED_NATS = 0.1  # for each output
+SETTLED_PER_FEATURE = 0.005
 SETTLED_SHARE = 2e-3  # nats a row, for many classes: under a thousandth of their entropy
 LAST_STEP_NATS = 1.0  # a Newton step that promises less ends next to the mode
 FIRST_VARIANCE = 0.1
@@ -110,7 +111,7 @@ def fit_linear(
         residual_variance = max((squares - explained) / residual_df, LEAST_RESIDUAL_VARIANCE)
         before, loss = loss, residual_variance * rows / residual_df
         fit = Fit(coefficients, variances, float(loss), float(df.sum()), noise)
-        if rows / 2 * abs(np.log(before / loss)) < SETTLED_NATS:
+        if rows / 2 * abs(np.log(before / loss)) < max(SETTLED_NATS, SETTLED_PER_FEATURE * len(df)):
             break
         floor = LEAST_LINEAR_VARIANCE * min(residual_variance, 1)
         variances = prior.updated(coefficients, df, residual_variance / rows, floor)

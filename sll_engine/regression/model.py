@@ -64,6 +64,7 @@ class AdditiveModel:
         self.terms = tuple(terms)
         self.weights = weights
         self._progress = progress
+        self._ancestor: AdditiveModel | None = start and (start._ancestor or start)
         self._lay_out()
         origins = self._origins(start)
         prior = self._prior(start, origins)
@@ -97,7 +98,9 @@ class AdditiveModel:
         """With the curves and the interactions that the rows bear out."""
         terms = [Term((name,)) for name in sorted(names)]
         weights = sample.weights if weights is None else weights
-        return cls(sample, terms, weights, progress)._straightened()._with_interactions()
+        model = cls(sample, terms, weights, progress)._straightened()._with_interactions()
+        model._ancestor = None
+        return model
 
     @property
     def names(self) -> list[str]:
@@ -129,6 +132,7 @@ class AdditiveModel:
         """This model, for work that can be cancelled apart from that which made it."""
         twin = copy.copy(self)
         twin._progress = progress
+        twin._ancestor = self._ancestor or self
         return twin
 
     def __getstate__(self) -> dict[str, object]:
@@ -178,8 +182,16 @@ class AdditiveModel:
         A sum of effects can be skewed too, and on normal scores its effects would be bent. So the
         target's own values are modeled where that fits them as well, and its means are possible.
         """
+        ancestor = self._ancestor
+        if ancestor is not None and ancestor.fit is self.fit:  # this is a copy of it
+            return ancestor.for_means
         if not self.sample.is_transformed:
             return self
+        if ancestor is not None and len(ancestor.names) > 1:  # its scale holds for its variants
+            if ancestor.for_means is ancestor:
+                return self
+            kept = ancestor.for_means.keeping(self.names)
+            return kept.adding([name for name in self.names if name not in kept.names])
         values, rows = self.sample.target.values, self.weights.sum()
         terms = [Term(term.names, term.reduced) for term in self.terms if len(term.names) == 1]
         plain = AdditiveModel(self.sample.untransformed, terms, self.weights, Progress())
@@ -194,6 +206,7 @@ class AdditiveModel:
             residual_df = max(rows - model.fit.effective_df, 0.5)
             return float(rows / 2 * (np.log(squares) - 2 * np.log(residual_df)))
 
+        plain._ancestor = None
         return plain if log_error(plain) <= log_error(self) + LEAST_SCALE_EVIDENCE else self
 
     @cached_property
@@ -295,7 +308,7 @@ class AdditiveModel:
         return fitting.Prior(groups, variances, is_main)
 
     def _rows_to_fit(self) -> tuple[Floats, Floats, Floats]:
-        """Features, y and weights. For many classes on one column, rows of like values are merged."""
+        """Features, y and weights. For many classes on one column, like rows are merged."""
         used = slice(None) if self.weights.all() else self.weights > 0
         features, y, weights = self.features()[used], self.sample.y[used], self.weights[used]
         if len(self.terms) != 1 or y.shape[1] <= FEW_OUTPUTS:
