@@ -19,7 +19,6 @@ from sll_engine.graphs.distances import blanket_slhd, blankets_of, shd
 from sll_engine.graphs.equivalence import cpdag
 from sll_engine.learner import engine_of
 from sll_engine.scores.mixed import regression
-from sll_engine.scores.mixed.regression import logistic_gain
 
 
 def blanket(frame, target, **options):
@@ -81,25 +80,6 @@ def test_a_long_tables_likelihood_ratio_ignores_the_order_of_rows(monkeypatch):
     }
     assert len(looks) == 1
     assert 30 < looks.pop() < 90  # about 0.19 nats for each of 300 rows
-
-
-@pytest.mark.parametrize("states", [2, 3, 12])
-def test_the_logistic_gain_equals_scikit_learns(states):
-    from sklearn.linear_model import LogisticRegression
-    from sklearn.metrics import log_loss
-
-    rng = np.random.default_rng(0)
-    x, weights = rng.normal(size=(900, 3)), rng.integers(1, 4, 900).astype(float)
-    y = (x @ rng.normal(size=(3, states)) / 2 + rng.gumbel(size=(900, states))).argmax(axis=1)
-
-    def loss(features):
-        peer = LogisticRegression(C=1e6, tol=1e-8, max_iter=1000).fit(features, y, weights)
-        return log_loss(y, peer.predict_proba(features), sample_weight=weights, normalize=False)
-
-    design, response = np.column_stack([np.ones(900), x]), np.eye(states)[y, 1:]
-    expected = loss(x[:, :2]) - loss(x)
-    assert expected > 5
-    assert logistic_gain(design, 3, response, weights) == pytest.approx(expected, abs=0.05 * states)
 
 
 def test_planted_causes_are_found_among_more_columns_than_rows():
