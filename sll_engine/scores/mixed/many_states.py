@@ -1,7 +1,7 @@
 """A category of many states as a few features, with no state pooled.
 
 Such a column can tell about another only through that one's mean in each state. So its features
-are the canonical variates of a one-way analysis of variance of the columns that it goes with. With
+are the canonical variates of a one-way analysis of variance of the columns that differ most. With
 K states and n rows, chance alone gives each a squared canonical correlation of (K - 1) / (n - 1).
 Each is therefore shrunk, as a random effect is, until it has the adjusted value
 
@@ -14,7 +14,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import NamedTuple
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -32,13 +32,15 @@ LEAST_ROWS = 5  # in a state of another category, for its indicator to be tested
 MOST_CELLS = 1 << 22  # in the table of two categories
 
 
-class _Partner(NamedTuple):
-    """One feature of another column, as a value for each of its places, with mean 0."""
+@dataclass(frozen=True, order=True)
+class _Partner:
+    """One feature of another column, with a value for each place. The best sorts first."""
 
-    is_shrunk: bool
-    deviate: float
-    column: int
-    values: Floats
+    tier: int
+    minus_deviate: float
+    name: str
+    column: int = field(compare=False)
+    values: Floats = field(compare=False)
 
 
 def shrunk_scorings(encodings: Encodings, column: int, count: int) -> Floats:
@@ -46,11 +48,7 @@ def shrunk_scorings(encodings: Encodings, column: int, count: int) -> Floats:
     data, totals = encodings.data, encodings[column].totals
     scorings = np.zeros((count, len(totals)))
     rows, between_df = float(totals.sum()), encodings[column].n_states - 1
-    # Another column of many states comes last, since it could fill every place.
-    partners = sorted(
-        _partners(encodings, column, count),
-        key=lambda each: (each.is_shrunk, -round(each.deviate, 6), data.names[each.column]),
-    )[:count]
+    partners = sorted(_partners(encodings, column, count))[:count]
     if not partners or rows <= between_df + 2:
         return scorings
 
@@ -80,7 +78,7 @@ def _largest_by_chance(first: float, second: float) -> float:
 
 
 def _partners(encodings: Encodings, column: int, most: int) -> Iterator[_Partner]:
-    """The features of other columns whose means differ among this one's states."""
+    """The features of other columns, each with the test of its means among this one's states."""
     data, totals = encodings.data, encodings[column].totals
     states, count = places_of(data, column)
     states = states.astype(np.intp)
@@ -110,6 +108,15 @@ def _partners(encodings: Encodings, column: int, most: int) -> Iterator[_Partner
         between = (sums**2 / totals.clip(1e-300)[:, None]).sum(axis=0)
         deviates = standardized_chi_squared(rows * between / (squares + 1e-12), df)
         for k in np.argsort(-deviates.round(6), kind="stable")[:most]:
-            if deviates[k] > LEAST_DEVIATE:
+            tier = _tier(deviates[k] > LEAST_DEVIATE, encoding.is_shrunk)
+            if tier is not None and np.isfinite(squares[k]):
                 values = (np.arange(size) == k) - means[k] if is_nominal else centered
-                yield _Partner(encoding.is_shrunk, float(deviates[k]), other, np.append(values, 0))
+                deviate = round(float(deviates[k]), 6)
+                yield _Partner(tier, -deviate, data.names[other], other, np.append(values, 0))
+
+
+def _tier(differs: bool, has_many_states: bool) -> int | None:
+    """Another column of many states could fill every place, so it waits for the ordinary ones."""
+    if has_many_states:
+        return 1 if differs else None
+    return 0 if differs else 2
