@@ -320,7 +320,7 @@ class AdditiveModel:
         _, groups = np.unique(np.searchsorted(marks, values), return_inverse=True)
         totals = np.bincount(groups, weights)
         means = np.array([np.bincount(groups, weights * x) for x in (*features.T, *y.T)]) / totals
-        return means[: self._width].T, means[self._width :].T, totals
+        return means[: self._width].T, means[self._width :].T, totals.astype(float)
 
     def _carried_over(
         self, start: AdditiveModel, origins: NDArray[np.intp], prior: fitting.Prior
