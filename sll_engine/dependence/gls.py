@@ -18,13 +18,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from sll_engine.dependence.clusters import dense, intraclass_correlation
+from sll_engine.dependence.clusters import dense, intraclass_correlation, time_blocks
+from sll_engine.dependence.summary import FEW_GROUPS
 from sll_engine.runtime.kernels import kernel
 from sll_engine.tables.design import Design, Floats, Ints
 
 NEW_SERIES = -1.0  # the gap before a group's first row
 LOG_STEP = 0.5  # parameters lie on a lattice, so that rounding cannot move a result
 LOWEST, HIGHEST = -16, 16  # steps: a variance is from 0.0003 to 3,000 times the white noise's
+TESTED_BLOCKS = 20  # of time: enough for a variance, and each outlasts what GLS has left
 ROWS_FOR_LIKELIHOOD = 4000
 LEAST_SERIES_LENGTH = 50  # where longer series are cut for the likelihood
 
@@ -63,6 +65,18 @@ class Panel:
         if is_step.any():
             gaps[is_step] /= np.median(gaps[is_step])
         self._gaps = np.nan_to_num(gaps, nan=math.inf)
+
+    def cluster_starts(self, is_between: bool) -> Ints | None:
+        """The clusters on which to test a column, which `is_between` if constant within groups.
+
+        For any other column a few groups are split by time. With no time they give no clusters.
+        """
+        if is_between or len(self.starts) >= FEW_GROUPS:
+            return self.starts
+        if not self.has_time:
+            return None
+        blocks = time_blocks(self.times, math.ceil(TESTED_BLOCKS / len(self.starts)))
+        return np.union1d(self.starts, np.flatnonzero(np.diff(blocks)) + 1)
 
     def whitened(self, series: Floats, model: ErrorModel) -> Floats:
         """[series, row] as innovations, which are uncorrelated if the series follows the model."""

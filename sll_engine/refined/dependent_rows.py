@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sll_engine.dependence import sandwich
-from sll_engine.dependence.clusters import dense, time_blocks
+from sll_engine.dependence.clusters import dense
 from sll_engine.dependence.gls import ErrorModel, Panel
 from sll_engine.dependence.summary import FEW_GROUPS
 from sll_engine.refined import tuning
@@ -194,22 +194,11 @@ class PanelRegression:
             features /= np.linalg.norm(features, axis=1, keepdims=True) + RIDGE
             self._basis = frozenset(given), sandwich.orthonormal(features)
         response = self._whitened[self._spans[self._target]]
-        starts = self._panel.starts if is_between else self._cluster_starts
+        starts = self._panel.cluster_starts(is_between)
         if self.is_between[self._target]:
             starts = np.arange(len(self._panel.starts))
         gain = sandwich.robust_gain(self._basis[1], added, response, self._count, starts)
         return round(gain, DECIMALS)
-
-    @cached_property
-    def _cluster_starts(self) -> Ints | None:
-        """For a column that varies within groups. A few groups are split by time, if any."""
-        panel = self._panel
-        if len(panel.starts) >= FEW_GROUPS:
-            return panel.starts
-        if not panel.has_time:
-            return None
-        blocks = time_blocks(panel.times, -(-tuning.TIME_BLOCKS // len(panel.starts)))
-        return np.union1d(panel.starts, np.flatnonzero(np.diff(blocks)) + 1)
 
     def _features_of(self, given: Set[int]) -> Ints:
         spans = [slice(0, 1), *(self._spans[v] for v in sorted(given))]

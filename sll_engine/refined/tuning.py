@@ -115,8 +115,5 @@ CLOSE_CALL = 3
 
 # Rows in groups or in time (dependent_rows.py)
 
-# The clusters of the robust test where there are too few groups: enough for a variance, and each
-# long enough to outlast what autocorrelation GLS has left.
-TIME_BLOCKS = 20
 # A column that is constant within groups gets one more polynomial degree for so many groups.
 GROUPS_PER_DEGREE = 40

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from sll_engine.progress import Progress
 from sll_engine.regression import fitting
 from sll_engine.regression.bases import NONLINEAR, Part
+from sll_engine.regression.clustered import ClusteredRows
 from sll_engine.regression.interactions import products, promising_products
 from sll_engine.regression.linear import Floats, cross_products, inverse_factor, quantiles, whitener
 from sll_engine.regression.logistic import FEW_OUTPUTS, null_coefficients, probabilities_of
@@ -177,20 +178,25 @@ class AdditiveModel:
 
     @cached_property
     def for_means(self) -> AdditiveModel:
-        """The model to read means from: this one, unless the target is additive in its own units.
+        """The model to read means from."""
+        return self._on_better_scale._by_gls()
+
+    @cached_property
+    def _on_better_scale(self) -> AdditiveModel:
+        """This model, unless the target is additive in its own units.
 
         A sum of effects can be skewed too, and on normal scores its effects would be bent. So the
         target's own values are modeled where that fits them as well, and its means are possible.
         """
         ancestor = self._ancestor
         if ancestor is not None and ancestor.fit is self.fit:  # this is a copy of it
-            return ancestor.for_means
+            return ancestor._on_better_scale
         if not self.sample.is_transformed:
             return self
         if ancestor is not None and len(ancestor.names) > 1:  # its scale holds for its variants
-            if ancestor.for_means is ancestor:
+            if ancestor._on_better_scale is ancestor:
                 return self
-            kept = ancestor.for_means.keeping(self.names)
+            kept = ancestor._on_better_scale.keeping(self.names)
             return kept.adding([name for name in self.names if name not in kept.names])
         values, rows = self.sample.target.values, self.weights.sum()
         terms = [Term(term.names, term.reduced) for term in self.terms if len(term.names) == 1]
@@ -202,20 +208,51 @@ class AdditiveModel:
 
         def log_error(model: AdditiveModel) -> float:
             """Generalized cross-validation in the target's units, in nats."""
-            squares = self.weights @ (values - model.means[:, 0]) ** 2 + np.finfo(float).tiny
+            residuals = values - model._by_gls().means[:, 0]
+            if self._series is not None:  # their level wanders, and says little of the fit
+                residuals = self._series.differences(residuals)
+            squares = self.weights @ residuals**2 + np.finfo(float).tiny
             residual_df = max(rows - model.fit.effective_df, 0.5)
             return float(rows / 2 * (np.log(squares) - 2 * np.log(residual_df)))
 
         plain._ancestor = None
         return plain if log_error(plain) <= log_error(self) + LEAST_SCALE_EVIDENCE else self
 
+    def _by_gls(self) -> AdditiveModel:
+        """For a continuous time series, the same terms fitted by generalized least squares."""
+        if self._series is None:
+            return self
+        twin = self.reporting_to(self._progress)
+        twin.for_means = twin
+        for cached in ("predictions", "retransformation"):
+            vars(twin).pop(cached, None)
+        twin.fit, twin.covariance = self._series.by_gls(self.features(), self.sample.y, self.fit)
+        return twin
+
+    @property
+    def _series(self) -> ClusteredRows | None:
+        is_series = self._clustered and self._clustered.is_one_series and self.sample.is_continuous
+        return self._clustered if is_series else None
+
     @cached_property
     def covariance(self) -> Floats:
-        """See `fitting.covariance_of`."""
-        sample = self.sample
-        return fitting.covariance_of(
-            self.features(), sample.y, self.weights, self.fit, sample.is_continuous
-        )
+        """See `fitting.covariance_of`, and under a design `ClusteredRows.covariance`."""
+        x, y, is_continuous = self.features(), self.sample.y, self.sample.is_continuous
+        independent = fitting.covariance_of(x, y, self.weights, self.fit, is_continuous)
+        if self._clustered is None:
+            return independent
+        return self._clustered.covariance(x, y, self.fit, is_continuous, independent)
+
+    @cached_property
+    def _clustered(self) -> ClusteredRows | None:
+        design = self.sample.data.design
+        return ClusteredRows(design, self.weights) if design and design.is_applied else None
+
+    def _unsupported(self, sets: Mapping[Term, NDArray[np.intp]]) -> set[Term]:
+        """Of these terms' curves or products, those that only dependence among rows bears out."""
+        if self._clustered is None or not sets:
+            return set()
+        return self._clustered.unsupported(self.features(), self.sample.y, sets)
 
     def nats_over(self, other: AdditiveModel) -> float:
         """The evidence for this model against the other, on all rows together."""
@@ -237,6 +274,7 @@ class AdditiveModel:
             if term.is_main and any(spans) and (names is None or term.names[0] in names):
                 curves[term] = np.r_[tuple(span for span in spans if span)]
         idle = fitting.without_evidence(self.fit, self._posterior, curves, LEAST_CURVE_EVIDENCE)
+        idle |= self._unsupported({term: curves[term] for term in curves if term not in idle})
         if not idle:
             return self
         return self._refit(t._replace(straight=True) if t in idle else t for t in self.terms)
@@ -250,7 +288,12 @@ class AdditiveModel:
             if not found:
                 break
             richer = model._refit([*model.terms, *map(Term, found)])
-            if richer.nats_over(model) < NATS_PER_PRODUCT * len(found):
+            if failed := richer._unsupported(
+                {Term(p): np.r_[richer.spans[Term(p)]] for p in found}
+            ):
+                found = [names for names in found if Term(names) not in failed]
+                richer = richer._refit(term for term in richer.terms if term not in failed)
+            if not found or richer.nats_over(model) < NATS_PER_PRODUCT * len(found):
                 break
             model = richer
         return model

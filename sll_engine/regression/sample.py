@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from sll_engine.dependence.clusters import critical_value
 from sll_engine.errors import InputError
 from sll_engine.regression.bases import Basis
 from sll_engine.regression.encoding import (
@@ -43,8 +44,6 @@ class TargetSample:
     rows, as folds do; `parts` holds those parts' weights. `by_states` makes classes of the target's
     states, whatever its kind. Of two states, the `outcome` is the one whose chance is modeled.
     """
-
-    critical_value = 1.96  # standard errors, for a 95% interval
 
     def __init__(
         self,
@@ -107,6 +106,11 @@ class TargetSample:
         twin.target = replace(self.target, scores=None)
         twin.y = ((self.target.values - self.center) / self.spread)[:, None]
         return twin
+
+    @cached_property
+    def critical_value(self) -> float:
+        """Standard errors to either side for 95%: Student's t where rows come in clusters."""
+        return critical_value(self.data.design)
 
     def basis(self, name: str) -> Basis:
         if name not in self._bases:
