@@ -82,7 +82,7 @@ def _is_calendar(key: Key) -> bool:
     if (np.diff(key.codes) < 0).any() or key.codes.min() < 0:
         return False
     sizes = np.unique(key.codes, return_counts=True)[1][1:-1]
-    return len(sizes) > 1 and np.ptp(sizes) <= 1 and int(sizes[0]) in ROWS_PER_PERIOD
+    return len(sizes) > 1 and int(np.ptp(sizes)) <= 1 and int(sizes[0]) in ROWS_PER_PERIOD
 
 
 def _in_order(times: Floats, data: Dataset) -> Ints:

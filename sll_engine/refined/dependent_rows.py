@@ -134,7 +134,9 @@ class PanelRegression:
             sizes = np.arange(1, width + 1)
             freedom = np.maximum(self._count - len(features) - sizes, 0)
             options = -freedom / 2 * np.log1p(-r_squared.clip(max=1 - RIDGE)).sum(axis=2)
-            options = (options - self._penalty(sizes, penalty_factor)).round(DECIMALS)
+            options = (options - [self._penalty(v, sizes, penalty_factor) for v in columns]).round(
+                DECIMALS
+            )
             options[sizes < self._table.linear_widths[columns][:, None]] = -np.inf
             gains[places], widths[places] = options.max(axis=1), options.argmax(axis=1) + 1
         return gains, widths
@@ -146,7 +148,7 @@ class PanelRegression:
             if (key := (frozenset(given), v, size)) not in self._robust:
                 added = self._whitened[self._spans[v]][:size]
                 self._robust[key] = self._tested(given, added, self.is_between[v])
-            gains.append(self._robust[key] - float(self._penalty(size, penalty_factor)))
+            gains.append(self._robust[key] - float(self._penalty(v, size, penalty_factor)))
         return max(gains)
 
     def interaction_gain(self, given: Set[int], first: int, second: int) -> float:
@@ -160,7 +162,7 @@ class PanelRegression:
         """Whether the column's products with another parent pass the robust test."""
         for other in (other for other in parents if other != v):
             size = len(self._interaction(v, other))
-            penalty = self._penalty(size, 1)
+            penalty = self._penalty(v, size, 1)
             if self.interaction_gain(set(parents), v, other) - penalty > least_gain:
                 return True
         return False
@@ -171,8 +173,12 @@ class PanelRegression:
         is_between = self._panel.has_groups and not self._changes_within_groups(is_missing)
         return self._tested(set(given), self._whiten(is_missing[None].astype(float)), is_between)
 
-    def _penalty(self, width: int | Ints, penalty_factor: float) -> Floats:
-        return np.asarray(penalty_factor * self._table.penalty * width * self._widths[self._target])
+    def _penalty(self, v: int, width: int | Ints, penalty_factor: float) -> Floats:
+        """BIC's. The features of many states were fitted to the table, and owe what chance gave."""
+        block, outputs = self._table.blocks[v], self._widths[self._target]
+        each = penalty_factor * self._table.penalties(self._target, np.array([v])).item()
+        by_chance = (block.table.shape[1] - 2) / 2 if block.is_shrunk else 0.0
+        return np.asarray((each * width + by_chance) * outputs)
 
     @cached_property
     def _count(self) -> float:

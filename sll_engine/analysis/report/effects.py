@@ -165,7 +165,7 @@ def _plain(column: EncodedColumn, value: float) -> float | str:
         return MISSING
     if value in (levels := column.levels.tolist()):
         label = column.labels[levels.index(value)]
-        return value if column.is_ordered and label == f"{value:.10g}" else label
+        return value if column.is_ordered and label in (f"{value:.10g}", repr(value)) else label
     if column.is_date:
         moment = datetime.fromtimestamp(0, UTC) + timedelta(seconds=value)
         return moment.replace(tzinfo=None).isoformat()

@@ -208,7 +208,7 @@ def _compare(
 @one_blas_thread()
 def _test_fold(job: _FoldJob, fold: int, progress: Progress) -> tuple[frozenset[str], list[Floats]]:
     """The fold's blanket, and for each sample [model, held-out row, output]."""
-    members = job.relearner.members(job.relearner.rows.cases - job.held_out[fold], fold, progress)
+    members = job.relearner.members(job.relearner.rows.cases - job.held_out[fold], progress)
     predicted = []
     for sample, screen in job.samples:
         train = np.delete(sample.parts, fold, axis=0).sum(axis=0)

@@ -14,6 +14,7 @@ import numpy as np
 from sll_engine.learner import SLL, engine_of
 from sll_engine.progress import Progress
 from sll_engine.regression.resampling import Counts, DistinctRows
+from sll_engine.regression.thinning import thinned
 from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.settings import Settings
 
@@ -35,13 +36,14 @@ class Relearner:
     def of(cls, sll: SLL, rows: DistinctRows, target: str, method: str) -> Relearner:
         return cls(rows, engine_of(sll).resolved_settings, target, method)
 
-    def members(self, cases: Counts, seed: int, progress: Progress) -> frozenset[str]:
-        if np.count_nonzero(cases) > MOST_ROWS:
-            cases = np.random.default_rng(seed).binomial(cases, MOST_ROWS / cases.sum())
+    def members(self, cases: Counts, progress: Progress) -> frozenset[str]:
         if not cases.any():
             return frozenset()
-        keywords = self.settings.as_keywords()
-        learner = SLL(self.rows.part(cases), **keywords, n_jobs=1, progress=progress)
+        part = self.rows.part(cases)
+        if part.n_rows > MOST_ROWS:  # by a category's states, so that a rare one stays whole
+            target = part.index(self.target)
+            part = thinned(part, MOST_ROWS, target if part.scale(target) is None else None)
+        learner = SLL(part, **self.settings.as_keywords(), n_jobs=1, progress=progress)
         return engine_of(learner).blanket_members(self.target, self.method)
 
 
@@ -85,4 +87,4 @@ def holds_codes(sll: SLL, name: str) -> bool:
 @one_blas_thread()
 def _on_half(job: tuple[Relearner, int], repeat: int, progress: Progress) -> frozenset[str]:
     relearner, seed = job
-    return relearner.members(relearner.rows.half(seed, repeat), repeat, progress)
+    return relearner.members(relearner.rows.half(seed, repeat), progress)
