@@ -403,8 +403,13 @@ class PlayerView {
         String(found ?? "This file is too small to hold it for every call. The app has it."),
       ]);
     this.evidence.replaceChildren(...parts);
+    this.evidence.classList.remove("tight");
     if (!quiz || (quiz.question && !quiz.isOpen))
       fitFindings(this.evidence, findings, first, showPaths);
+    this.evidence.classList.toggle(
+      "tight",
+      this.evidence.scrollHeight > this.evidence.clientHeight,
+    );
     this.evidence.ariaBusy = String(isWaiting && !quiz);
     this.evidence.scrollTop = 0;
   }
