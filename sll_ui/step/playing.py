@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import weakref
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
@@ -134,7 +135,18 @@ def player(space: Workspace, played: Recording, index: int) -> None:
     extra = {"height": screen_height(124), "fills": True, "isLive": True, "offers": list(offers)}
     extra["finalDag"] = "unasked" if is_quick(played.sll) else "offered"
     mount("player", packed(played.film.starting_at(opening["start"])), opening | extra, offers)
-    answer_requests("supply", lambda wish: played.answer(wish) if wish["id"] == identity else None)
+    answer_requests("supply", _supplier(played, identity))
+
+
+def _supplier(played: Recording, identity: str) -> Callable[[dict[str, Any]], object]:
+    """It outlives the screen, so it must not keep a table in memory that has been replaced."""
+    reference = weakref.ref(played)
+
+    def supply(wish: dict[str, Any]) -> object:
+        current = reference()
+        return current.answer(wish) if current and wish["id"] == identity else None
+
+    return supply
 
 
 def _whole(space: Workspace) -> Recording | None:
