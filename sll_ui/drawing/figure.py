@@ -86,7 +86,7 @@ def figure_of(scene: Scene) -> Figure:
     width = max(max(xs) - min(xs), LEAST_WIDTH)
     left = (min(xs) + max(xs) - width) / 2
     lines = _broken(scene.title, TITLE_SIZE * 1.08, width)
-    top = min(ys) - 21 * len(lines) - MARGIN * bool(lines)
+    top = min(ys) - 21 * len(lines) - (MARGIN if lines else 0)
     heading = [Text(line, left, top + 21 * k + 9, TITLE_SIZE, True) for k, line in enumerate(lines)]
     legend = list(_legend(scene, left, max(ys) + 2 * MARGIN, width))
     bottom = max((item.middle + 8 for item in legend if isinstance(item, Text)), default=max(ys))

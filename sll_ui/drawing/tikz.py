@@ -93,7 +93,7 @@ class _Pen:
             return self._box(shape)
         if isinstance(shape, Line):
             return self._line(shape)
-        font = self._font(shape.size) + r"\bfseries" * shape.bold
+        font = self._font(shape.size) + (r"\bfseries" if shape.bold else "")
         place = self.point((shape.left, shape.middle + 0.35 * shape.size))
         options = f"anchor=base west, text={self._color(INK)}, font={font}"
         return [f"\\node[{options}] at {place} {{{_escaped(shape.text)}}};"]

@@ -82,7 +82,7 @@ def parse_column(
     else:  # numbers that were read from text had a decimal point
         has_point = separator and any(value % 1 > 0 for value in cells.values[:20].tolist())
         parsed = ParsedColumn(
-            cells, np.isnan(cells.values), cells.values, decimal="." * bool(has_point)
+            cells, np.isnan(cells.values), cells.values, decimal="." if has_point else ""
         )
     # With -99 on the list, -99.0 is missing too.
     if parsed.form == "number" and (codes := [*options.missing_numbers, *own]):
@@ -194,6 +194,8 @@ class _Texts:
         return self._in_unlike_units(readings, units)
 
     def _as_plain_numbers(self, readings: _Readings) -> ParsedColumn | None:
+        if not self._prevails(readings[0][1]):
+            return None
         if signs := unlike_signs(self.texts, readings[0][1]):
             return self._in_unlike_units(readings, signs)
         is_code = not self.is_continuous and not readings[0][0] and _has_codes(self.texts)

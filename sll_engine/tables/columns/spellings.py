@@ -9,7 +9,6 @@ from collections.abc import Iterable, Sequence
 
 _GENOTYPE = re.compile(r"(?:([a-z])[/|]?\1 ?)+")
 _SHORT_WORDS = {"no", "ok", "on", "up", "ja", "si", "sí"}
-_INITIALS = ({"y", "n"}, {"m", "f"}, {"t", "f"})
 
 
 def tidy(text: str) -> str:
@@ -26,24 +25,25 @@ def folded(word: str) -> str:
 
 
 def merge_case(
-    words: Sequence[str], counts: Iterable[float]
+    words: Sequence[str], counts: Iterable[float], are_yes_and_no: bool
 ) -> tuple[dict[str, str], list[list[str]], list[list[str]]]:
     """Each word's state, then the groups of spellings that were merged, and those kept apart.
 
-    The commonest spelling names a state. Codes of one or two letters and genotypes stay apart.
+    The commonest spelling names a state. Codes of one or two letters and genotypes stay apart,
+    unless the words are a yes and a no.
     """
     groups: dict[str, Counter[str]] = {}
     for word, count in zip(words, counts):
         key = unicodedata.normalize("NFKC", word).casefold()  # full-width letters too
         groups.setdefault(key, Counter())[word] += count  # type: ignore[assignment]
-    initials = any(groups.keys() == pair for pair in _INITIALS)
+    are_answers = are_yes_and_no or groups.keys() == {"m", "f"}
     states, merged, apart = {word: word for word in words}, [], []
     for key, group in sorted(groups.items()):
         if len(group) == 1:
             continue
         spellings = sorted(group, key=lambda word: (-round(group[word], 9), word))
         is_word = len(key) > 2 and not _GENOTYPE.fullmatch(key)
-        if is_word or initials or key in _SHORT_WORDS:
+        if is_word or are_answers or key in _SHORT_WORDS:
             states |= dict.fromkeys(spellings, spellings[0])
             merged.append(spellings)
         else:

@@ -23,6 +23,7 @@ from sll_engine.tables.columns.binning import bin_labels, cuts_of, quantile_cuts
 from sll_engine.tables.columns.dates import date_text, time_text
 from sll_engine.tables.columns.guesses import Guess
 from sll_engine.tables.columns.identifiers import (
+    LONGEST_RUN,
     is_a_run,
     is_named_like_a_code,
     is_named_like_a_quantity,
@@ -32,6 +33,7 @@ from sll_engine.tables.columns.kinds import Ranking, check_order, ranking_of
 from sll_engine.tables.columns.numbers import FEW_VALUES
 from sll_engine.tables.columns.parsing import ParsedColumn
 from sll_engine.tables.columns.spellings import merge_case, natural_order, tidy
+from sll_engine.tables.columns.yes_no import yes_state
 from sll_engine.tables.dataset import MISSING, ColumnReport, Scale
 from sll_engine.tables.options import ReadOptions
 from sll_engine.tables.sorting import distinct_numbers
@@ -296,7 +298,7 @@ class VariableBuilder:
         ):
             return False
         first, last = self.numbers[0], self.numbers[-1]
-        return bool(0 <= first <= 1 and last <= min(LARGEST_CODE, 1.1 * len(self.numbers)))
+        return bool(0 <= first <= 1 and last <= min(LARGEST_CODE, LONGEST_RUN * len(self.numbers)))
 
     def _ranking(self, states: list[str]) -> Ranking | None:
         declared = self.cells.declared
@@ -365,7 +367,8 @@ class VariableBuilder:
         words = [tidy(text) or "(blank)" for text in written]
         if self.own.keep_case:
             return words
-        states, merged, apart = merge_case(words, self.counts[self.is_word])
+        are_yes_and_no = yes_state(list({word.casefold() for word in words})) is not None
+        states, merged, apart = merge_case(words, self.counts[self.is_word], are_yes_and_no)
         for groups, outcome in ((merged, "are one state"), (apart, "stay apart, as codes")):
             if groups:
                 listed = "; ".join(map(some, groups[:3])) + ("; ..." if len(groups) > 3 else "")

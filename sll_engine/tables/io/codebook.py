@@ -66,25 +66,21 @@ def apply_codebook(table: RawTable, entries: list[CodebookEntry], options: ReadO
         cells = _with_labels(
             codes, entry, is_ordinal=entry.measure == "ordinal" or chosen == "ordered"
         )
-        if options.measurement_levels and not chosen and not _time_format(codes, entry):
+        if not chosen and not _time_format(codes, entry):
             if entry.measure == "nominal" and _are_too_varied(codes):
                 if not _may_be_ids(codes):
                     too_varied.append(entry.name)
             elif declared := _at_its_level(codes, cells, entry):
-                cells = declared.declaring(is_measurement_level=True)
                 at_level.setdefault(entry.measure, []).append(entry.name)
+                if options.measurement_levels:
+                    cells = declared.declaring(is_measurement_level=True)
         description = "" if entry.description == entry.name else tidy(entry.description)
         table.columns[k] = cells.declaring(
             description=description, has_missing_codes=entry.has_missing_codes
         )
     if at_level:
-        told = "; ".join(f"{some(at_level[level], 4)} as {level}" for level in sorted(at_level))
-        table.note(
-            "measurement levels",
-            f"Taken as the file declares: {told}. SPSS may have assigned these levels by itself.",
-        )
-        table.suggest("measurement levels", "Go by the values instead", measurement_levels=False)
-    if too_varied:
+        _tell_levels(table, at_level, options.measurement_levels)
+    if too_varied and options.measurement_levels:
         table.note(
             "varied nominal",
             f"Declared nominal, but with too many values to serve as categories, and so taken as "
@@ -92,6 +88,18 @@ def apply_codebook(table: RawTable, entries: list[CodebookEntry], options: ReadO
         )
         kinds = dict(options.kinds) | dict.fromkeys(too_varied, "category")
         table.suggest("varied nominal", "Take them as categories", kinds=kinds)
+
+
+def _tell_levels(table: RawTable, columns: Mapping[str, list[str]], are_believed: bool) -> None:
+    told = "; ".join(f"{some(columns[level], 4)} as {level}" for level in sorted(columns))
+    if are_believed:
+        note = f"Taken as the file declares: {told}. SPSS may have assigned these levels by itself."
+        label = "Go by the values instead"
+    else:
+        note = f"Taken by their values, although the file declares {told}."
+        label = "Go by the file's levels"
+    table.note("measurement levels", note)
+    table.suggest("measurement levels", label, measurement_levels=not are_believed)
 
 
 def _are_too_varied(codes: Cells) -> bool:

@@ -142,7 +142,7 @@ def _first_lines(content: bytes, title_lines: int) -> list[str]:
             raise InputError(f"Line {len(lines) + 1:,} is longer than {_LONGEST_LINE >> 20} MB.")
         lines.append(text := line.decode("utf-8"))
         is_preamble = not filled and text.startswith(COMMENT_MARKS) and len(line) < 1000
-        if len(lines) > max(title_lines, _MOST_COMMENT_LINES * is_preamble):
+        if len(lines) > max(title_lines, _MOST_COMMENT_LINES if is_preamble else 0):
             filled, size = filled + bool(text.strip()), size + len(line)
     return lines
 

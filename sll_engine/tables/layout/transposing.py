@@ -30,7 +30,7 @@ def transpose(table: RawTable, has_names: bool | None, progress: Progress) -> No
     start = int(has_names)
     limits.check_shape(len(table.columns) - start, table.n_rows + 1)
     names = table.columns[0].texts(slice(None)) if has_names else [""] * table.n_rows
-    corner, labels = table.names[0] * has_names, table.names[start:]
+    corner, labels = table.names[0] if has_names else "", table.names[start:]
     # A first row that is one more variable keeps its name; one of labels is set aside.
     is_variable = len(set(labels)) < len(labels) or _has_decimals(labels)
     table.columns = [Cells.of_texts(labels), *_rows_as_columns(table.columns[start:], progress)]

@@ -115,6 +115,7 @@ def test_levels_of_measurement_are_believed_until_one_click(saved):
     assert data.notes[1].endswith("numbers: 'pay'.") and "id" not in data.names
     undone = followed(data, "Go by the values", content)
     assert undone.kinds[:5] == ("ordered", "ordered", "category", "ordered", "amount")
+    assert followed(undone, "file's levels", content).kinds == data.kinds
     assert read_table(content, kinds={"dose": "ordered"}).states[2] == data.states[2]
 
 
