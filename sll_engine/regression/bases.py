@@ -77,6 +77,15 @@ class Basis:
         is_doubtful = column.is_guess and 0 < len(column.levels) <= MOST_UNTRUSTED_LEVELS
         return column.is_ordered and not is_doubtful
 
+    def determines(self, other: EncodedColumn) -> bool:
+        """Whether this is a column of many states, in each of which the other has one value."""
+        if len(self.column.levels) <= MOST_LEVELS or self.has_missing:
+            return False
+        states = np.searchsorted(self.column.levels, self.column.values)
+        one_each = np.empty(len(self.column.levels))
+        one_each[states] = other.values
+        return np.array_equal(one_each[states], other.values, equal_nan=True)
+
     def rank(self, values: Floats) -> Floats:
         """Mid-ranks from 0 to 1, exact at the knots."""
         return np.interp(values, self._knots, self._mid_ranks)

@@ -112,7 +112,11 @@ class AdditiveModel:
             return self
         new = frozenset(names)
         model = self._refit([*self.terms, *(Term((name,), reduced) for name in names)])
-        return model._straightened(new)._with_interactions(new)
+        # What a column adds to one that holds it, as a continent to a country, is nothing.
+        finer = [self.sample.basis(name) for name in self.names]
+        free = {v for v in new if not any(b.determines(self.sample.basis(v).column) for b in finer)}
+        model = model._straightened(new)
+        return model._with_interactions(frozenset(free)) if free else model
 
     def without(self, name: str) -> AdditiveModel:
         return self._refit(term for term in self.terms if name not in term.names)

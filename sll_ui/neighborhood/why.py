@@ -90,7 +90,8 @@ def _prepare_plots(learner: Learner, report: Report, name: str) -> bool:
     """The report keeps the fits, so that drawing them does not hold the page."""
 
     def work(sll: SLL) -> Link:
-        if (link := report.weighing.link(name, sll.progress)).effect:
+        link = report.weighing.link(name, sll.progress)
+        if link.effect and link.effect_alone and link.alone and link.held:  # each is then kept
             report.weighing.split(name, sll.progress)
         return link
 

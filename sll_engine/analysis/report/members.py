@@ -92,16 +92,39 @@ class Link:
     share, and the same contrast. `held_fixed` names all that is held fixed in the second.
     """
 
-    alone: Curve
-    held: Curve
+    name: str
     explained_alone: float
     explained_held: float
     nats_alone: float
     nats_held: float
-    effect_alone: Effect | None
-    effect: Effect | None
     held_fixed: tuple[str, ...]
     copies: tuple[str, ...]
+    _alone: AdditiveModel = field(repr=False)
+    _held: AdditiveModel = field(repr=False)
+    _outcome: str | None = None
+
+    # These are worked out when first asked for, since the list of members needs few of them.
+    @cached_property
+    @one_blas_thread()
+    def alone(self) -> Curve:
+        return curve_of(self._alone, self.name)
+
+    @cached_property
+    @one_blas_thread()
+    def held(self) -> Curve:
+        return curve_of(self._held, self.name)
+
+    @cached_property
+    @one_blas_thread()
+    def effect(self) -> Effect | None:
+        column = self._held.sample.basis(self.name).column
+        shown = column.levels if column.is_ordered else self.held.at
+        return effect_of(self._held, self.name, self._outcome, shown)
+
+    @cached_property
+    @one_blas_thread()
+    def effect_alone(self) -> Effect | None:
+        return self.effect and same_contrast(self._alone, self.name, self.effect)
 
 
 @dataclass(frozen=True)
@@ -287,26 +310,27 @@ class Weighing:
             base, alone = base.without(name), base
         elif self._adjusted or alone is None:
             alone = base.adding([name])
-        held = curve_of(with_it, name)
-        effect = effect_of(with_it, name, self._outcome, held.at)
         return Link(
-            curve_of(alone, name),
-            held,
+            name,
             self._gain(alone, base),
             self._gain(with_it, without),
             alone.nats_over(base),
             with_it.nats_over(without),
-            effect and same_contrast(alone, name, effect),
-            effect,
             tuple(without.names),
             copies,
+            alone,
+            with_it,
+            self._outcome,
         )
 
     def _trend(self, link: Link) -> Trend | None:
         """The sign of the effect, unless the curve shows that the two quartiles mislead."""
-        shape, effect = link.held.trend, link.effect
-        if effect is None or not link.held.column.is_ordered:
+        effect, target = link.effect, self.sample.target
+        if effect is None or not self.sample.basis(link.name).column.is_ordered:
             return None
+        if len(target.levels) > 2 and not target.is_ordered and self._outcome is None:
+            return None
+        shape = link.held.trend
         if link.held.middle.shape[1] > 1:
             if self._outcome is None:
                 return "mixed" if shape == "flat" and link.nats_held > CLEAR_NATS else shape

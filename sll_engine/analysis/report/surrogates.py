@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -18,6 +18,7 @@ LEAST_NATS = 2.0
 CANDIDATES = 40
 MOST_TRIED = 8
 MOST_MISSES = 2
+LEAST_VARIANCE_LEFT = 1e-3
 
 
 class Surrogate(NamedTuple):
@@ -34,13 +35,13 @@ def surrogates_of(
     sample = model.sample
     if model.nats_over(without) < LEAST_NATS:
         return ()
-    rest, own = _Rest(model, without.names), sample.basis(name).reduced_features
+    rest, own = _Partialling(model, without.names), sample.basis(name).reduced_features
     if not own.shape[1]:
         return ()
     near = sample.others
     if len(near) > CANDIDATES:
         near = screen.closest(own, sample.weights, CANDIDATES // 2)
-        near += screen.closest(rest.apart(own), sample.weights, CANDIDATES // 2)
+        near += screen.closest(rest.residuals(own), sample.weights, CANDIDATES // 2)
     likeness = rest.likeness(name, sorted(set(near) - set(model.names)))
     found, misses = [], 0
     for other in sorted(likeness, key=lambda v: -likeness[v])[:MOST_TRIED]:
@@ -54,27 +55,37 @@ def surrogates_of(
     return tuple(sorted(found, key=lambda each: (-each.kept, each.name)))
 
 
-class _Rest:
-    """What is left of a column once some others are accounted for."""
+class _Partialling:
+    """The residuals of columns' reduced features, given those of some others."""
 
     def __init__(self, model: AdditiveModel, given: list[str]) -> None:
-        self._sample, self._shares = model.sample, model.weights / model.weights.sum()
+        self._sample = model.sample
+        self._shares = model.weights / model.weights.sum()
         blocks = [model.sample.basis(name).reduced_features for name in given]
         design = np.hstack([np.ones((len(self._shares), 1)), *blocks])
-        self.apart = LeastSquares(design, model.weights).residuals
+        self.residuals = LeastSquares(design, model.weights).residuals
 
-    def likeness(self, name: str, others: Iterable[str]) -> dict[str, float]:
-        """The largest squared correlation between a function of the one and of each other."""
-        weighted = self._whitened(name).T * self._shares
-        crossed = {other: weighted @ self._whitened(other) for other in others}
-        return {v: float(np.linalg.norm(c, 2) ** 2) if c.size else 0.0 for v, c in crossed.items()}
+    def likeness(self, name: str, others: Sequence[str]) -> dict[str, float]:
+        """The first squared partial canonical correlation of the column with each of the others."""
+        blocks = [self._centered(v) for v in (name, *others)]
+        covariance = cross_products(self.residuals(np.hstack(blocks)), self._shares)
+        ends = np.cumsum([block.shape[1] for block in blocks])
+        own, *spans = (slice(end - block.shape[1], end) for block, end in zip(blocks, ends))
+        whitening = independent_whitener(covariance[own, own], LEAST_VARIANCE_LEFT)
+        likeness = {}
+        for other, span in zip(others, spans):
+            theirs = independent_whitener(covariance[span, span], LEAST_VARIANCE_LEFT)
+            correlations = whitening @ covariance[own, span] @ theirs.T
+            likeness[other] = (
+                float(np.linalg.norm(correlations, 2) ** 2) if correlations.size else 0.0
+            )
+        return likeness
 
-    def _whitened(self, name: str) -> Floats:
+    def _centered(self, name: str) -> Floats:
+        """With missing values at the mean, so that being missing together makes no likeness."""
         basis = self._sample.basis(name)
-        brief = basis.reduced_features
-        if basis.has_missing:  # shared blanks make no likeness
-            blank = ~basis.column.known
-            brief = brief - np.average(brief[~blank], axis=0, weights=self._shares[~blank])
-            brief[blank] = 0
-        left = self.apart(brief)
-        return left @ independent_whitener(cross_products(left, self._shares), 1e-3).T
+        features, known = basis.reduced_features, basis.column.known
+        if not basis.has_missing:
+            return features
+        means = np.average(features[known], axis=0, weights=self._shares[known])
+        return np.where(known[:, None], features - means, 0)

@@ -26,6 +26,7 @@ IS_MISSING = -1  # the feature that is a column's missingness indicator
 MOST_ROWS = 20_000
 MOST_RECENT = 2
 DECIMALS = 4  # of a gain, so that the order of summing breaks no tie
+LEAST_OWN_SHARE = 1e-4
 LEAST_VARIANCE = 1e-7
 MOST_WORK = 2e9  # rows times outputs times features squared; a larger regression is not made
 LEAST_COMPLETE_SHARE = 0.5
@@ -93,6 +94,10 @@ class Regressions:
             return
         design = rows.design(rows.model(given))
         linear = np.hstack([rows.features(v)[:, : self._linear_widths[v]] for v in eligible])
+        # A column that the given ones determine has nothing of its own to bring to a pair.
+        left = rows.weights @ LeastSquares(design, rows.weights).residuals(linear) ** 2
+        is_determined = left < LEAST_OWN_SHARE * (rows.weights @ linear**2)
+        linear[:, is_determined & ~np.isin(owners, given)] = 0
         while True:
             residuals, variances = rows.residuals(design), None
             if rows.is_logistic:
