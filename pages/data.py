@@ -6,9 +6,7 @@ from sll_ui.data import reading, source
 from sll_ui.data.columns import column_table
 from sll_ui.data.knowledge_form import knowledge_form, truth_form
 from sll_ui.shell.links import write_link
-from sll_ui.shell.screen import open_screen
-from sll_ui.shell.settings_form import settings_form
-from sll_ui.shell.table_forms import design_note, table_design
+from sll_ui.shell.screen import open_screen, table_settings
 from sll_ui.shell.take_away import save_button
 
 space = open_screen("data")
@@ -36,12 +34,11 @@ with st.container(key="column"):
         reading.file_options(space, space.snapshot(), space.data.file, key="file")
 
     with st.expander("Settings"):
-        settings_form(space.work.settings, lambda settings: space.change(settings=settings))
-        source.score_notes(space)
+        table_settings(space)
     with st.expander("Prior knowledge: required arcs, forbidden arcs and tiers"):
         knowledge_form(space)
     with st.expander("True graph"):
         truth_form(space)
     save_button(space)
     with findings:
-        design_note(space, table_design(space))
+        source.design_found(space)

@@ -43,22 +43,19 @@ with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     saving = st.container(width="content")
 
 area = explore(space, learner)
+left, middle, right = st.columns([34, 30, 36])
+members = left.container(key="members-beside-map")
+if not answer.is_weighed(learner, target):
+    words, members = words.empty(), members.empty()  # each is written twice
+    answer.show_first_form(area, words, members)
 with waiting:
     report = answer.figures_so_far(learner, target)
 area = area.agreeing_with(report)
 names = why.askable(space, area, report)
 chosen = why.chosen_column(names)
-with words:
-    answer.show_headline(area, report)
-if report is not None:
-    with cautions:
-        answer.show_cautions(space, learner, report)
-    with assumption:
-        say(headline.assumption(report), width="content")
 with outcome:
     answer.outcome_picker(space, target, report)
 
-left, middle, right = st.columns([34, 30, 36])
 with middle.container(gap="xsmall"):
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         arrows = arrow_switch(space, learner)
@@ -67,12 +64,19 @@ with middle.container(gap="xsmall"):
     picture = st.container()
     if not all(blanket.exact for blanket in area.blankets.values()):
         say(NOT_EXACT, "quiet")
-with left, st.container(key="members-beside-map"):
-    answer.show_members(area, report, chosen, arrows)
+if report is not None:
+    with words:
+        say(report.headline, "heading")
+    with cautions:
+        answer.show_cautions(space, learner, report)
+    with assumption:
+        say(headline.assumption(report), width="content")
+    with members:
+        answer.show_members(report, chosen, arrows)
 with picture:
     scene = scene_of(space, area, options, report, chosen)
     show_graphs(
-        [scene], key="map", height=screen_height(312, 380), on_pick=partial(why.select, area)
+        [scene], key="map", height=screen_height(340, 380), on_pick=partial(why.select, area)
     )
 with right, st.container(gap="xsmall"):
     with (heading := st.container(horizontal=True, vertical_alignment="center", gap="xsmall")):

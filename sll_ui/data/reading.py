@@ -117,6 +117,11 @@ def file_options(space: Workspace, work: Work, file: FileReport | None, key: str
                 help="Rescales them to their effective sample size. As counts, they would "
                 "overstate the evidence.",
             )
+        dates = [column.name for column in space.data.columns if file and column.kind == "dates"]
+        if dates := list(dict.fromkeys([*dates, *work.options.date_parts])):
+            st.multiselect("Add the weekday and month of", dates, **option("date_parts"))
+    if not work.options.measurement_levels:
+        st.toggle("Follow the file's nominal, ordinal and scale", **option("measurement_levels"))
     cost = (
         f" ({counted(file.rows_with_missing, 'row')} would go)"
         if file and not work.options.drop_missing

@@ -9,11 +9,17 @@ from streamlit.delta_generator import DeltaGenerator
 
 from sll_engine.data import SAMPLES
 from sll_engine.notes import code_of
-from sll_engine.settings import binning_note
+from sll_ui.shell.background import learned
 from sll_ui.shell.controls import bound, uploader
 from sll_ui.shell.navigation import go_to
 from sll_ui.shell.screen import target_picker
-from sll_ui.shell.table_forms import design_form, suggestion_buttons
+from sll_ui.shell.table_forms import (
+    ON_COUNTED_SCORES,
+    design_form,
+    design_note,
+    is_plainly_independent,
+    suggestion_buttons,
+)
 from sll_ui.shell.text import counted, literal, say
 from sll_ui.shell.workspace import Workspace
 
@@ -24,7 +30,6 @@ NEXT_STEPS = {
     "neighborhood": "See what it depends on",
     "compare": "See the whole network",
 }
-ON_COUNTED_SCORES = ("few rows", "lopsided bin")  # codes of the reader's notes
 
 
 def introduction() -> None:
@@ -90,12 +95,12 @@ def design_question(space: Workspace) -> DeltaGenerator:
     """Returns the place for what the learner finds, which the rest of the page need not await."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         design_form(space)
-    return st.container()
+    return st.container(horizontal=True, vertical_alignment="center", gap="xsmall")
 
 
-def score_notes(space: Workspace) -> None:
-    """What bears only on the scores that count states, said where the score is chosen."""
-    how = "it is on Neighborhood, and on the other screens the Mixed score does the same"
-    notes = [note for note in space.data.notes if code_of(note) in ON_COUNTED_SCORES]
-    for note in filter(None, [binning_note(space.data, space.settings.score, how), *notes]):
-        say(note, "quiet")
+def design_found(space: Workspace) -> None:
+    if is_plainly_independent(space):
+        return
+    if design := learned("Looking for groups and time", (), lambda sll: sll.design):
+        say(f"{design.assumption}.", width="content")
+        design_note(space, design)

@@ -7,13 +7,15 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from sll_engine import analysis
 from sll_engine.data import SAMPLES
+from sll_engine.wording import listed
 from sll_ui.neighborhood.area import Area, keeps_arrows, member_table
 from sll_ui.neighborhood.learners import Learner
 from sll_ui.neighborhood.panel import show_panel
-from sll_ui.neighborhood.statements import aside_button, guess_menu
+from sll_ui.neighborhood.statements import aside_button
 from sll_ui.report import headline
 from sll_ui.report.parts import member_list
 from sll_ui.shell.confidence_panels import sensitivity_panel
@@ -23,10 +25,11 @@ from sll_ui.shell.table_forms import (
     design_form,
     design_note,
     independence_note,
+    kind_menu,
     suggestion_buttons,
 )
 from sll_ui.shell.take_away import download, keyword_texts, learner_name
-from sll_ui.shell.text import counted, listed, say
+from sll_ui.shell.text import counted, literal, say
 from sll_ui.shell.workspace import TOLD_LISTS, Workspace, workspace
 
 if TYPE_CHECKING:
@@ -34,6 +37,7 @@ if TYPE_CHECKING:
 
 # The labels of the report's stages, which are also their jobs' slots.
 WEIGHING, TESTING, HALVING = "Weighing the members", "Cross-validating", "How sure?"
+MOST_GUESSES_OFFERED = 4  # the rest can be changed beside their plots
 _ROLES = {
     True: "A neighbor is a parent or a child. A spouse is another parent of a child: it matters "
     "once that child is known. Arrows show the direction that fits the data, which need not be "
@@ -53,6 +57,10 @@ def figures_so_far(learner: Learner, target: str) -> Report | None:
     )
 
 
+def is_weighed(learner: Learner, target: str) -> bool:
+    return learner.finished(WEIGHING, target) is not None
+
+
 def is_complete(report: Report) -> bool:
     return bool(report.prediction and (report.subsamples or not report.members))
 
@@ -66,30 +74,33 @@ def fill_in(learner: Learner, report: Report) -> None:
         st.rerun()
 
 
-def show_headline(area: Area, report: Report | None) -> None:
-    if report is None:
-        count = len(area.around[area.center].blanket.members)
-        say(f"The blanket of {area.center} has {counted(count, 'column')}.", "heading")
-    else:
-        say(report.headline, "heading")
+def show_first_form(area: Area, heading: DeltaGenerator, members: DeltaGenerator) -> None:
+    """What the blanket alone can say, in the places that the report will take over."""
+    names = sorted(area.around[area.center].blanket.members)
+    with heading:
+        say(f"The blanket of {area.center} has {counted(len(names), 'column')}.", "heading")
+    with members:
+        say("\n".join(names))
 
 
 def show_cautions(space: Workspace, learner: Learner, report: Report) -> None:
     """Whatever may make the answer wrong, each with its remedy."""
-    if learner.method == "sll":
-        independence_note(space)
-    else:
-        design_note(space, report.design)
     for warning, names in headline.leak_warnings(report):
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
             say(warning, "warning")
             aside_button(space, names)
-    if cautions := headline.cautions(report):
+    if learner.method == "sll":
+        independence_note(space)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        if learner.method != "sll":
+            design_note(space, report.design)
+        if cautions := headline.cautions(report, remedy=""):
+            say(" ".join(cautions), "quiet", width="content")
         offers = space.data.file.suggestions if space.data.file else ()
-        with st.container(horizontal=True, vertical_alignment="center"):
-            say(" ".join(cautions), "quiet")
-            suggestion_buttons(space, [each for each in offers if each.code in headline.OFFERS])
-    guess_menu(space, report.target)
+        suggestion_buttons(space, [each for each in offers if each.code in headline.OFFERS])
+        guessed = [column.name for column in headline.listed_columns(report) if column.is_guess]
+        for name in guessed[:MOST_GUESSES_OFFERED]:
+            kind_menu(space, name, f"Change {literal(name)}", "caution")
 
 
 def design_menu(space: Workspace) -> None:
@@ -110,8 +121,8 @@ def outcome_picker(space: Workspace, target: str, report: Report | None) -> None
         "Outcome",
         sorted(states),
         None,
-        lambda state: f"Chance of {state}",
-        placeholder="Every state",
+        lambda state: f"Outcome: {state}",
+        placeholder="Outcome: any",
         label_visibility="collapsed",
         width=190,
         **bound("outcome", chosen, lambda state: space.tell(target, outcome=state)),
@@ -123,12 +134,7 @@ def arrow_caution(space: Workspace, learner: Learner, arrows: bool) -> None:
         say(headline.ARROWS_AGAINST_TIME, "quiet")
 
 
-def show_members(area: Area, report: Report | None, chosen: str | None, arrows: bool) -> None:
-    """Until the members are weighed, their names alone."""
-    if report is None:
-        say("\n".join(sorted(area.around[area.center].blanket.members)))
-        return
-
+def show_members(report: Report, chosen: str | None, arrows: bool) -> None:
     def choose(position: int) -> None:
         remember("why.other", report.listed[position])
         remember("why.panel", "column")
@@ -153,7 +159,8 @@ def show_details(area: Area, learner: Learner, report: Report | None, arrows: bo
             st.dataframe(rows, hide_index=True, row_height=28)
             always = frozenset.intersection(*report.prediction.fold_blankets)
             sometimes = frozenset.union(*report.prediction.fold_blankets) - always
-            say(f"In every fold's blanket: {listed(always)}. In only some: {listed(sometimes)}.")
+            say(f"In every fold's blanket: {listed(always) or 'none'}.")
+            say(f"In only some: {listed(sometimes) or 'none'}.")
     with notes:
         for note in (report and headline.notes(report)) or ["There are none."]:
             say(note, "quiet")

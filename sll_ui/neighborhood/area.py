@@ -12,6 +12,7 @@ import streamlit as st
 from sll_engine import Knowledge
 from sll_engine.analysis import Surroundings, early_surroundings, local_surroundings
 from sll_engine.results import Blanket
+from sll_engine.wording import listed
 from sll_ui.drawing.blankets import blanket_edges, member_roles
 from sll_ui.drawing.component import screen_height, show_graphs
 from sll_ui.drawing.layout import Layout, arranged
@@ -21,7 +22,7 @@ from sll_ui.report import map_strengths
 from sll_ui.report.headline import ARROWS_AGAINST_TIME
 from sll_ui.shell.background import learned, learned_in_parts, ready
 from sll_ui.shell.controls import pick, toggle, viewed
-from sll_ui.shell.text import listed, say
+from sll_ui.shell.text import say
 from sll_ui.shell.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -211,7 +212,7 @@ def member_table(area: Area, arrows: bool) -> pd.DataFrame:
     for center, fitted in area.around.items():
         around = fitted if arrows else fitted.as_known(area.known)
         for name in (*sorted(around.blanket.neighbors), *sorted(around.blanket.spouses)):
-            children = listed(around.blanket.shared_children.get(name, ()), "")
+            children = listed(around.blanket.shared_children.get(name, ()))
             rows.append((center, name, around.role(name), children))
     table = pd.DataFrame(rows, columns=["Blanket of", "Member", "Role", "Shared child"])
     return table if arrows else table.drop(columns="Shared child")

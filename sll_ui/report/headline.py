@@ -18,6 +18,10 @@ ARROWS_AGAINST_TIME = (
 )
 # Notes of the reader that can change the answer, and so stand above the list.
 OFFERS = ("date parts", "counts")
+KIND_REMEDY = (
+    "To change that, give the column's kind (category, ordered or amount) on Data, or with --kind "
+    "or kinds=."
+)
 CAPS = {
     "members": "The learner reached its limit on members (60, or one for every 8 rows), so a "
     "column that is not selected may still add to them.",
@@ -97,20 +101,28 @@ def _leak_warning(report: Report, leak: Leak, columns: tuple[str, ...]) -> str:
     )
 
 
-def cautions(report: Report) -> list[str]:
-    """What the reader of the list should know first: offers, guesses and caps."""
+def listed_columns(report: Report) -> list[EncodedColumn]:
+    """The target and the rows of the list, as the figures take them."""
     sample = report.weighing.sample
-    columns = [sample.target, *(sample.basis(name).column for name in report.listed)]
+    return [sample.target, *(sample.basis(name).column for name in report.listed)]
+
+
+def cautions(report: Report, remedy: str = KIND_REMEDY) -> list[str]:
+    """What the reader of the list should know first: offers, guesses and caps.
+
+    `remedy` says how to overrule a guess from where the reader is.
+    """
+    columns = listed_columns(report)
     offers = [note for note in report.data.notes if code_of(note) in OFFERS]
     pooled = [
         f"The {column.n_pooled:,} rarest states of {column.name} count as one in every figure."
         for column in columns
         if column.n_pooled
     ]
-    return [*offers, *_guesses(columns), *pooled, *(CAPS[cap] for cap in report.caps)]
+    return [*offers, *_guesses(columns, remedy), *pooled, *(CAPS[cap] for cap in report.caps)]
 
 
-def _guesses(columns: list[EncodedColumn]) -> list[str]:
+def _guesses(columns: list[EncodedColumn], remedy: str) -> list[str]:
     ways = {
         "categories": [c.name for c in columns if c.is_guess and not c.is_ordered],
         "ordered": [c.name for c in columns if c.is_guess and c.is_ordered],
@@ -118,10 +130,7 @@ def _guesses(columns: list[EncodedColumn]) -> list[str]:
     taken = [f"as {way} in {listed(names, 4)}" for way, names in ways.items() if names]
     if not taken:
         return []
-    return [
-        f"By a guess, whole numbers were taken {', and '.join(taken)}. To change that, give the "
-        "column's kind (category, ordered or amount) on Data, or with --kind or kinds=."
-    ]
+    return [f"By a guess, whole numbers were taken {', and '.join(taken)}. {remedy}".strip()]
 
 
 def error_text(report: Report, error: float) -> str:

@@ -15,6 +15,7 @@ from sll_ui.shell.links import follow_link, keep_history_short, secure_address
 from sll_ui.shell.navigation import enter_through_app, next_screen, script_of
 from sll_ui.shell.settings_form import settings_form
 from sll_ui.shell.shelf import MOST_DAYS
+from sll_ui.shell.table_forms import score_notes
 from sll_ui.shell.text import literal, say
 from sll_ui.shell.workspace import FIRST_SAMPLE, Workspace, workspace
 
@@ -69,8 +70,13 @@ def top_bar(space: Workspace, question: str) -> DeltaGenerator:
         st.page_link(script_of("data"), label=f"Data: {literal(title)}", help="Choose other data")
         target_picker(space, label_visibility="collapsed", width=330, wrap=False)
         with st.popover("Settings"), st.container(width=470):
-            settings_form(space.work.settings, lambda settings: space.change(settings=settings))
+            table_settings(space)
     return bar
+
+
+def table_settings(space: Workspace) -> None:
+    settings_form(space.work.settings, lambda settings: space.change(settings=settings))
+    score_notes(space)
 
 
 def target_picker(space: Workspace, **look: Any) -> None:

@@ -39,7 +39,7 @@ def settings_form(
         format_func=SCORE_TITLES.__getitem__,
         **setting("score"),
         help=(
-            "How a network is judged: its fit to the data, less a charge for complexity. BDeu and "
+            "How a network is judged: its fit to the data, less a penalty for complexity. BDeu and "
             "the stricter BIC count categories, and cut amounts into bins. Mixed takes amounts as "
             "amounts. Automatic picks BDeu or Mixed for the table."
         ),

@@ -11,10 +11,11 @@ import streamlit as st
 
 from sll_engine import InputError
 from sll_engine.notes import code_of
+from sll_engine.settings import binning_note
 from sll_engine.tables import ColumnReport, ReadOptions, Suggestion
 from sll_ui.shell.background import learned
 from sll_ui.shell.controls import bound
-from sll_ui.shell.text import say
+from sll_ui.shell.text import as_label, say
 from sll_ui.shell.workspace import Workspace
 
 if TYPE_CHECKING:
@@ -26,6 +27,7 @@ KIND_TITLES = {
     "category": "Categories, in no order",
 }
 MOST_TO_ORDER = 60
+ON_COUNTED_SCORES = ("few rows", "lopsided bin")  # codes of the reader's notes
 DESIGN_QUESTION = "Do rows belong together?"
 _ANSWERS = {"Not sure": None, "No": True, "Yes": False}  # as the option `independent`
 
@@ -66,7 +68,7 @@ def design_note(space: Workspace, design: DesignSummary | None) -> None:
     if design is None or design.note is None:
         return
     is_question = design.status == "suspected"
-    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content"):
         say(design.note, "warning" if is_question else "quiet", width="content")
         if is_question:
             st.button("Yes", on_click=_answer, args=(space, "Yes"))
@@ -74,12 +76,6 @@ def design_note(space: Workspace, design: DesignSummary | None) -> None:
         elif design.status == "detected":
             hint = "Take the rows as independent"
             st.button("Undo", help=hint, on_click=_answer, args=(space, "No"))
-
-
-def table_design(space: Workspace) -> DesignSummary | None:
-    if is_plainly_independent(space):
-        return None
-    return learned("Looking for groups and time", (), lambda sll: sll.design)
 
 
 def independence_note(space: Workspace) -> None:
@@ -101,12 +97,20 @@ def _answer(space: Workspace, answer: str) -> None:
     space.reread(independent=_ANSWERS[answer], groups=None, time=None)
 
 
+def score_notes(space: Workspace) -> None:
+    """What bears only on the scores that count states, said where the score is chosen."""
+    how = "it is on Neighborhood, and on the other screens the Mixed score does the same"
+    notes = [note for note in space.data.notes if code_of(note) in ON_COUNTED_SCORES]
+    for note in filter(None, [binning_note(space.data, space.settings.score, how), *notes]):
+        say(note, "quiet")
+
+
 def suggestion_buttons(space: Workspace, suggestions: Iterable[Suggestion]) -> None:
     if offers := list(suggestions):
-        with st.container(horizontal=True):
+        with st.container(horizontal=True, width="content"):
             for k, offer in enumerate(offers):
                 follow = partial(space.reread, **offer.changes)
-                st.button(offer.label, key=f"suggestion {k}", on_click=follow)
+                st.button(as_label(offer.label), key=f"suggestion {k}", on_click=follow)
 
 
 def kind_menu(space: Workspace, name: str, label: str, key: str) -> None:
@@ -118,6 +122,8 @@ def kind_menu(space: Workspace, name: str, label: str, key: str) -> None:
         current = kinds.index(column.taken_as) if column.taken_as in kinds else 0
         kind = st.radio("Treat it as", kinds, current, KIND_TITLES.__getitem__, key=f"{key} as")
         order = order_field(column, key) if kind == "ordered" and not column.is_binned else None
+        if order == list(column.order):
+            order = None  # numbers keep their values, which ranks would replace
         if st.button("Apply", key=f"{key} apply"):
             try:
                 space.reread(**with_kind(space.work.options, name, kind, order).to_dict())

@@ -27,6 +27,11 @@ def literal(name: str) -> str:
     return f"{fence} {line} {fence}"
 
 
+def as_label(text: str) -> str:
+    """A sentence that may quote a name, for a place that reads Markdown."""
+    return text if re.fullmatch(r"[A-Za-z0-9 ,'-]+", text) else literal(text)
+
+
 def listed(names: Iterable[str], nothing: str = "none") -> str:
     return ", ".join(sorted(names)) or nothing
 

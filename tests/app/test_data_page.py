@@ -1,3 +1,5 @@
+import numpy as np
+import pandas as pd
 from running import labeled, open_file, text_of, visit
 
 from sll_engine import Knowledge
@@ -66,3 +68,14 @@ def test_an_upload_is_the_chosen_table_and_notes_on_bins_wait_beside_the_score(a
     assert labeled(app.button, "See what it depends on").proto.type == "primary"
     assert text_of(app).count("BDeu") == 1
     assert "as amounts: it is on Neighborhood" in text_of(labeled(app.expander, "Settings"))
+
+
+def test_a_dates_weekday_is_offered_on_neighborhood_and_taken_back_on_data(app):
+    days = pd.date_range("2023-01-01", periods=200)
+    sales = 5.0 * (days.day_of_week == 5) + np.random.default_rng(0).normal(size=200)
+    table = pd.DataFrame({"day": days, "sales": sales.round(2)})
+    space = open_file(app, "shop.csv", table.to_csv(index=False).encode(), ("sales",))
+    visit(app, "neighborhood").button("suggestion 0").click().run()
+    assert "sales is linked to day (weekday)" in text_of(app)
+    labeled(visit(app, "data").multiselect, "Add the weekday").unselect("day").run()
+    assert space.data.names == ("day", "sales")

@@ -169,6 +169,7 @@ def test_the_outcome_and_a_guessed_order_can_be_changed(app):
     labeled(app.selectbox, "Outcome").set_value("no").run()
     assert "= no" in component_text(app, "members").replace("\\u00a0", " ")
     labeled(app.selectbox, "Column").set_value("site").run()
+    assert "--kind" not in text_of(app)
     labeled(app.radio, "Treat it as").set_value("category").run()
     labeled(app.button, "Apply").click().run()
     assert space.data.kinds[1] == "category" and not app.radio

@@ -20,7 +20,7 @@ from sll_ui.shell.text import literal
 def test_an_empty_result_is_explained(app, screen):
     open_file(app, "tiny.csv", b"a,b\nx,u\ny,u\nx,v\ny,v\n", targets=("a",))
     shown = str(visit(app, screen).get("bidi_component")[-1].proto)
-    assert {"neighborhood": "The blanket of a is empty", "compare": "No arc improves"}[
+    assert {"neighborhood": "The blanket of a is empty", "compare": "No edge improves"}[
         screen
     ] in shown
 
