@@ -42,10 +42,13 @@ with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
     statements_menu(space, target)
     saving = st.container(width="content")
 
+if not (is_weighed := answer.is_weighed(learner, target)):
+    with (assumption := assumption.empty()):
+        say(f"{space.data.n_rows:,} rows.", width="content")
 area = explore(space, learner)
 left, middle, right = st.columns([34, 30, 36])
 members = left.container(key="members-beside-map")
-if not answer.is_weighed(learner, target):
+if not is_weighed:
     words, members = words.empty(), members.empty()  # each is written twice
     answer.show_first_form(area, words, members)
 with waiting:

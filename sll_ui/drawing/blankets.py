@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from sll_engine import Knowledge
 from sll_engine.analysis import Surroundings
@@ -43,15 +44,16 @@ def blanket_edges(
     for u, v in sorted(links):
         forward, backward = (u, v) in arcs, (v, u) in arcs
         edges.append(Edge(v, u) if backward and not forward else Edge(u, v, forward != backward))
-    return edges if known is None else _on_both_sides(edges, centers)
+    return edges if known is None else on_both_sides(edges, centers)
 
 
-def _on_both_sides(edges: list[Edge], centers: Mapping[str, Surroundings]) -> list[Edge]:
+def on_both_sides(edges: list[Edge], centers: Mapping[str, Surroundings]) -> list[Edge]:
     """A layout puts each source above its target. Lines all on one side would read as arrows."""
     spread = [edge for edge in edges if edge.directed]
     for edge in (edge for edge in edges if not edge.directed):
         center, other = sorted((edge.source, edge.target), key=lambda name: name not in centers)
         above = sum(each.target == center for each in spread)
         below = sum(each.source == center for each in spread)
-        spread.append(Edge(other, center, False) if above <= below else Edge(center, other, False))
+        source, target = (other, center) if above <= below else (center, other)
+        spread.append(replace(edge, source=source, target=target))
     return spread

@@ -13,7 +13,7 @@ from sll_engine import Knowledge
 from sll_engine.analysis import Surroundings, early_surroundings, local_surroundings
 from sll_engine.results import Blanket
 from sll_engine.wording import listed
-from sll_ui.drawing.blankets import blanket_edges, member_roles
+from sll_ui.drawing.blankets import blanket_edges, member_roles, on_both_sides
 from sll_ui.drawing.component import screen_height, show_graphs
 from sll_ui.drawing.layout import Layout, arranged
 from sll_ui.drawing.scene import Edge, Scene
@@ -188,6 +188,8 @@ def scene_of(
         notes.append(map_strengths.legend_note(edges if arrows else ()))
     if report is not None:
         _add_statements(roles, edges, report)
+    if not arrows:
+        edges = on_both_sides(edges, area.around)  # again, now that some are added or left out
     title = f"The Markov blanket{'s' * (len(area.targets) > 1)} of {', '.join(area.targets)}"
     look = (strongest_only, arrows, report and report.premises)
     places = _places(space, area, list(roles), edges, look)

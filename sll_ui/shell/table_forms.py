@@ -63,9 +63,11 @@ def design_form(space: Workspace) -> None:
     column_box("In order of time, by", "time", options.groups)
 
 
-def design_note(space: Workspace, design: DesignSummary | None) -> None:
+def design_note(space: Workspace, design: DesignSummary) -> None:
     """Why a design was applied, with its undo; or the question, with its answers."""
-    if design is None or design.note is None:
+    if space.work.options.independent is False and not design.is_applied:
+        say("No sign of groups or time was found. Name the column that gives them.", "warning")
+    if design.note is None:
         return
     is_question = design.status == "suspected"
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall", width="content"):
