@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import zlib
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from sll_engine.progress import Progress
 from sll_engine.scores.counted.score import CountedScore
 from sll_engine.scores.interface import Score
 from sll_engine.scores.mixed.correlations import Correlations
+from sll_engine.scores.mixed.feature_table import bic_penalty
 from sll_engine.scores.mixed.score import MixedScore
 from sll_engine.tables.dataset import Dataset
 
@@ -21,11 +23,22 @@ SCALE_STATES = 4
 IN_ORDER = 0.85  # of what the counts gain, that the order of the states accounts for
 
 
+class _BestLink(NamedTuple):
+    """A column's best single parent by BIC on the counts. Both figures are in nats."""
+
+    column: int
+    partner: int
+    gain: float
+    entropy: float
+
+
 class TableScores:
     """`name` is the score in use: "bdeu", "bic" or "mixed"."""
 
     def __init__(self, data: Dataset, name: str, ess: float, progress: Progress) -> None:
-        self._data, self._ess, self._progress = data, ess, progress
+        self._data = data
+        self._ess = ess
+        self._progress = progress
         self.name = name
         if name == "auto":
             self.name = "mixed" if self._suits_mixed() else "bdeu"
@@ -43,48 +56,51 @@ class TableScores:
         return Correlations(self._data, self._progress)
 
     def _suits_mixed(self) -> bool:
-        """Counts assume no form, which pays where links are strong and states have no order.
+        """Counts assume no form, which is best where links are strong and states have no order.
 
-        So the mixed score is for amounts; for weak links, which need its few parameters; and for
-        tables of scales whose order accounts for their links.
+        So the mixed score is for continuous columns; for weak links, which need its few parameters;
+        and for tables of scales whose order accounts for their links.
         """
         data = self._data
         if "amount" in data.kinds:
             return True
         if not (links := self._best_links()):
             return False
-        if np.mean([gain / entropy for _, _, gain, entropy in links]) < WEAK_LINK:
+        if np.mean([link.gain / link.entropy for link in links]) < WEAK_LINK:
             return True
         kinds = zip(data.kinds, data.states)
         scales = sum(kind == "ordered" and len(states) >= SCALE_STATES for kind, states in kinds)
         if 2 * scales < len(data.names):
             return False
-        table, in_order = self.correlations, 0.0
-        in_all, refund = (
-            0.0,
-            (math.log(table.rows) - 1) / 2,
-        )  # BIC's charge beyond what chance gains
-        for v, u, gain, _ in links:
+        table = self.correlations
+        beyond_chance = bic_penalty(table.rows) - 1 / 2  # a useless parameter gains half a nat
+        in_order = in_all = 0.0
+        for link in links:
+            v, u = link.column, link.partner
+            parameters = (len(data.states[v]) - 1) * (len(data.states[u]) - 1)
+            information = link.gain + beyond_chance * parameters
             r = table.between(table.starts[[v]], table.starts[[u]]).item()
-            shared = gain + refund * (len(data.states[v]) - 1) * (len(data.states[u]) - 1)
-            in_order += min(shared, -table.rows / 2 * math.log1p(-r * r))
-            in_all += shared
+            in_order += min(information, -table.rows / 2 * math.log1p(-r * r))
+            in_all += information
         return in_order >= IN_ORDER * in_all
 
-    def _best_links(self) -> list[tuple[int, int, float, float]]:
-        """For some columns that have one: the best partner, its gain, and the column's entropy."""
+    def _best_links(self) -> list[_BestLink]:
+        """For some of the columns that have one."""
         names, score = self._data.names, CountedScore(_as_counts(self._data), "bic")
         # By name, so that the order of the columns plays no part.
         columns = sorted(
             range(len(names)), key=lambda v: (zlib.crc32(ascii(names[v]).encode()), names[v])
         )
-        columns, links = [v for v in columns if score.widths[v] > 1], []
-        for v in columns[:COLUMNS_ASKED] if len(columns) > 1 else ():
+        columns = [v for v in columns if score.widths[v] > 1]
+        if len(columns) < 2:
+            return []
+        links = []
+        for v in columns[:COLUMNS_ASKED]:
             others = [u for u in columns if u != v]
             gains = np.array(score.pair_gains(v, others, self._progress)) / score.units_per_nat
             if gains.max() > math.log(len(names)):
                 entropy = -score.nats(score.local_score(v, frozenset()))
-                links.append((v, others[gains.argmax()], float(gains.max()), entropy))
+                links.append(_BestLink(v, others[gains.argmax()], float(gains.max()), entropy))
         return links
 
 

@@ -21,6 +21,9 @@ NEAR = 0.1  # in a column's `Basis.position`, which runs from 0 to 1
 PROBES = 200
 LEAST_EXPECTED = 3
 MOST_LISTED = 12
+LEAST_SIMILAR_ROWS = 100
+SIMILAR_SHARE = 1 / 8
+MOST_LEVERAGE = 0.75
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,7 +78,8 @@ class WhatIf:
             positions = self._sample.basis(name).position(values)
             marks = np.searchsorted(positions, np.linspace(positions[0], positions[-1], CHOICES))
             values = np.union1d(values[marks.clip(max=len(values) - 1)], self.typical[name])
-        return [*values[~np.isnan(values)].tolist(), *[np.nan] * (not column.known.all())]
+        offered = values[~np.isnan(values)].tolist()
+        return list(offered) if column.known.all() else [*offered, np.nan]
 
     def coded(self, given: Mapping[str, object]) -> dict[str, float]:
         """Numbers, states and None for a blank, as `forecast` takes them. The rest are typical."""
@@ -92,10 +96,12 @@ class WhatIf:
         if not sample.is_continuous:
             chances = [1 - guess[0], guess[0]] if len(sample.target.levels) == 2 else guess
             return Forecast(tuple(map(float, chances)), sample.target.labels, unseen=unseen)
-        # The errors of the rows with the nearest predictions, which carry skew and uneven scatter.
+        # The residuals of the rows with the nearest predictions carry skew and uneven scatter.
         fitted, y = self._model.predictions[:, 0], sample.target.values
-        rows = np.argsort(np.abs(fitted - guess[0]), kind="stable")[: max(100, len(y) // 8)]
-        widening = 1 / max(1 - self._model.fit.effective_df / sample.weights.sum(), 0.25)
+        count = max(LEAST_SIMILAR_ROWS, int(SIMILAR_SHARE * len(y)))
+        rows = np.argsort(np.abs(fitted - guess[0]), kind="stable")[:count]
+        leverage = self._model.fit.effective_df / sample.weights.sum()
+        widening = 1 / (1 - min(leverage, MOST_LEVERAGE))  # to leave-one-out residuals
         outcomes = guess[0] + widening * (sample.y[rows, 0] - fitted[rows])
         outcomes = sample.in_units(outcomes).clip(y.min(), y.max())
         weights, edges = sample.weights[rows], self._edges
