@@ -291,5 +291,7 @@ def _model_of(
 ) -> FamilyScorer:
     if not is_mixed:
         return CountedModel(scores.counted, int(settings.max_parents), threads)
-    most_parents = settings.max_parents if settings.limits_parents else MixedModel.most_candidates
+    most_parents = (
+        settings.max_parents if settings.limits_parents else len(scores.correlations.widths)
+    )
     return MixedModel(scores.correlations, most_parents)

@@ -103,9 +103,9 @@ class _Reasons:
         if len(rest) >= study.model.most_parents:  # no room, so beside the others but one
             return min(self._gain(parent, child, set(rest) - {u}) for u in rest)
         scores = study.model.family_scores(
-            child, [*rest, parent], set(rest), "weigh", study.progress
+            child, rest, [parent], set(rest), "weigh", study.progress
         )
-        return float(scores[-1] - scores[len(scores) // 2 - 1]) - study.arc_penalty
+        return float(scores[1] - scores[0]) - study.arc_penalty
 
     def _gain(self, parent: int, child: int, given: Set[int]) -> float:
         study = self._study

@@ -78,7 +78,7 @@ def _may_be_overruled(context: SearchContext, selection: Selection) -> bool:
 def _network_on_members(context: SearchContext, target: int, selection: Selection) -> Dag:
     columns = {target, *selection.members}
     columns.update(*map(context.constraints.required_neighbors, selection.members))
-    return refined_dag(replace(context, dependent_rows=None), columns)[0]
+    return refined_dag(replace(context, dependent_rows=None), columns, target)[0]
 
 
 def _around_selection(context: SearchContext, target: int, selection: Selection) -> LocalNetwork:
@@ -137,7 +137,7 @@ class _NearbyColumns:
         """Learn a network, take in what its blanket points to outside it, and learn again."""
         columns, target = self._around(near), self._target
         for _ in range(tuning.MOST_WIDENINGS):
-            yield (dag := refined_dag(self._context, columns)[0])
+            yield (dag := refined_dag(self._context, columns, target)[0])
             neighbors, spouses = _blanket_in(dag, target)
             self._widen(dag, {target, *neighbors})
             if len(columns := self._around({*neighbors, *spouses})) == len(dag):

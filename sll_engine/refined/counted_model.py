@@ -38,23 +38,24 @@ class CountedModel:
     def family_scores(
         self,
         child: int,
+        fixed: Sequence[int],
         candidates: Sequence[int],
         draft: Set[int],
         stage: Stage,
         progress: Progress,
     ) -> Floats:
-        base, subsets = (
-            np.array(candidates, np.int64),
-            subset_masks(len(candidates), self.most_parents),
-        )
-        joining, under_each = np.array([child, self._constant], np.int64), []
+        """Under several priors, the log of the mean marginal likelihood."""
+        base = np.array([*candidates, *fixed], np.int64)
+        subsets = subset_masks(len(base), self.most_parents)
+        joining = np.array([child, self._constant], np.int64)
+        under_each = []
         for score in self._scores[stage]:
             sets = score.subset_scores(base, subsets, joining, 1, progress)
             nats = (sets[:, 0] - sets[:, 1]) / score.units_per_nat
             under_each.append(np.where(sets[:, 0] == UNSCORABLE, TOO_LARGE, nats))
-        scores = np.full(1 << len(candidates), RULED_OUT)
+        scores = np.full(1 << len(base), RULED_OUT)
         scores[subsets] = np.logaddexp.reduce(under_each) - math.log(len(under_each))
-        return scores
+        return scores[-(1 << len(candidates)) :]  # the masks with all of the fixed bits
 
     def unconfirmed(self, child: int, parents: Sequence[int], least_gain: float) -> list[int]:
         return []  # a multinomial assumes no functional form, so there is none to check

@@ -28,12 +28,16 @@ class FamilyScorer(Protocol):
     def family_scores(
         self,
         child: int,
+        fixed: Sequence[int],
         candidates: Sequence[int],
         draft: Set[int],
         stage: Stage,
         progress: Progress,
     ) -> Floats:
-        """The child's local score for each mask of the candidates. `draft`: its parents so far."""
+        """The child's local score with the `fixed` parents and each mask of the candidates.
+
+        `draft` are its parents so far.
+        """
 
     def unconfirmed(self, child: int, parents: Sequence[int], least_gain: float) -> list[int]:
         """Those of the parents that fail a check on the rows."""

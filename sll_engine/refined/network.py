@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TypeVar
 
 import numpy as np
@@ -15,7 +15,9 @@ from sll_engine.progress import Progress, Status
 from sll_engine.refined import tuning
 from sll_engine.refined.dependent_rows import DependentRows
 from sll_engine.refined.families import ParentSetScores
-from sll_engine.refined.model import RULED_OUT, FamilyScorer, Stage
+from sll_engine.refined.mixed_model import MixedModel
+from sll_engine.refined.model import FamilyScorer, Stage
+from sll_engine.refined.order_search import annealed_dag
 from sll_engine.refined.orders import Floats
 from sll_engine.results import BuildStep, Orientation, Support
 from sll_engine.runtime.threads import map_on_threads
@@ -105,19 +107,26 @@ def sll_r(context: SearchContext) -> Built:
     return Built(dag, steps)
 
 
-def refined_dag(context: SearchContext, columns: Iterable[int]) -> tuple[Dag, Mapping[Pair, float]]:
-    """A DAG on these columns, and the probability of each edge that was weighed."""
+def refined_dag(
+    context: SearchContext, columns: Iterable[int], target: int | None = None
+) -> tuple[Dag, Mapping[Pair, float]]:
+    """A DAG on these columns, and the probability of each edge that was weighed.
+
+    Where only a `target`'s blanket is wanted, less is spent on the search over orders, and only
+    the arcs into the target and its neighbors are confirmed.
+    """
     refiner = _Refiner(context, columns)
     refiner.propose()
     for _ in range(context.recipe.drafts):
         refiner.draft()
         refiner.widen()
+    refiner.challenge(is_whole=target is None)
     support = refiner.weigh()
     edges = {
         pair: share for pair, share in support.items() if share > tuning.LEAST_KEPT_PROBABILITY
     }
     refiner.direct(edges)
-    if context.recipe.confirms and (vetoed := refiner.unconfirmed_edges()):
+    if context.recipe.confirms and (vetoed := refiner.unconfirmed_edges(target)):
         if context.dependent_rows is not None:  # an edge that was not checked must not come back
             dag = refiner.dag
             edges = {(u, v): edges[u, v] for u, v in edges if u in dag[v] or v in dag[u]}
@@ -134,7 +143,9 @@ class _Refiner:
         self.array = np.array(self.nodes, np.int64)
         self.at = {v: k for k, v in enumerate(self.nodes)}
         self.constraints = context.constraints.within(self.nodes)
-        self.dag = self.constraints.required_dag(self.nodes)
+        self.required = self.constraints.required_dag(self.nodes)
+        self.dag = self.required
+        self.reserved = 0  # places among the candidates, for new leads
         self.leads: dict[int, dict[int, float]] = {v: {} for v in self.nodes}
         self.newest: dict[int, set[int]] = {}
         self._note({v: dict.fromkeys(self.dag[v], math.inf) for v in self.nodes})
@@ -151,12 +162,9 @@ class _Refiner:
         )
 
     def draft(self) -> None:
-        families = self._families("Drafting a network", self._candidates(), "draft")
-        self._adopt(
-            families,
-            self.context.arc_penalty,
-            self._temperatures(tuning.LAST_TEMPERATURE)[::2].copy(),
-        )
+        families = self._families("Drafting a network", "draft")
+        temperatures = self._temperatures(tuning.LAST_TEMPERATURE)[::2].copy()
+        self._adopt(families, self.context.arc_penalty, temperatures)
 
     def widen(self) -> None:
         """Add the edges that would most improve the draft: a forward selection misses weak ones."""
@@ -168,12 +176,38 @@ class _Refiner:
 
         self._note(self._each("Looking for missed edges", additions))
 
+    def challenge(self, is_whole: bool) -> None:
+        """Replace the draft if a search with no list of candidates finds a clearly better DAG.
+
+        A dense network is out of the drafts' reach: a wrong order there needs many more parents
+        than a list holds, so the scores on the lists do not lead to the right one.
+        """
+        model, penalty = self.model, self.context.arc_penalty
+        sweeps, most_features = self.context.recipe.search_sweeps, tuning.MOST_SEARCH_FEATURES
+        if not is_whole:
+            sweeps, most_features = tuning.BLANKET_SEARCH_SWEEPS, tuning.MOST_BLANKET_FEATURES
+        if not isinstance(model, MixedModel) or not sweeps:
+            return
+        if model.table.linear_widths[self.array].sum() > most_features:
+            return
+        rival = annealed_dag(model, self.nodes, self.constraints, penalty, sweeps, self.progress)
+        linear, curved = model.dag_scores(rival, penalty)
+        draft_linear, draft_curved = model.dag_scores(self.dag, penalty)
+        is_nearly_linear = curved - linear < tuning.NEARLY_LINEAR * linear
+        lead = linear - draft_linear if is_nearly_linear else curved - draft_curved
+        if lead <= model.table.penalty + penalty:  # no more than one arc costs
+            return
+        if is_nearly_linear:
+            self.model = model.without_slight_curves()
+        self.dag = rival
+        self.reserved = tuning.RESERVED_FOR_NEW_LEADS
+        self._note({v: dict.fromkeys(rival[v], 0.0) for v in self.nodes})
+        self.widen()
+
     def weigh(self) -> dict[Pair, float]:
         """Each pair's probability of an edge, by order MCMC."""
-        families, nodes = (
-            self._families("Weighing parent sets", self._candidates(), "weigh"),
-            self.nodes,
-        )
+        nodes = self.nodes
+        families = self._families("Weighing parent sets", "weigh")
         shares = families.arc_probabilities(
             self.context.arc_penalty,
             self._temperatures(1),
@@ -190,16 +224,21 @@ class _Refiner:
         self.leads = {v: {} for v in self.nodes}
         for (u, v), share in edges.items():
             self.leads[u][v] = self.leads[v][u] = share
-        families = self._families("Directing edges", self._candidates(), "direct")
+        self.dag = {v: self.dag[v].intersection(self.leads[v]) for v in self.nodes}
+        self.newest = {v: set(self.leads[v]) for v in self.nodes}
+        families = self._families("Directing edges", "direct")
         self._adopt(
             families,
             self.context.arc_penalty * tuning.KEPT_EDGE_PENALTY_SHARE,
             self._temperatures(tuning.LAST_TEMPERATURE),
         )
 
-    def unconfirmed_edges(self) -> set[frozenset[int]]:
+    def unconfirmed_edges(self, target: int | None) -> set[frozenset[int]]:
+        dag = self.dag
+
         def unconfirmed(v: int) -> list[int]:
-            return self.context.unconfirmed(v, self.dag[v])
+            matters = target is None or v == target or target in dag[v] or v in dag[target]
+            return self.context.unconfirmed(v, dag[v]) if matters else []
 
         arcs = {
             (u, v) for v, own in self._each("Confirming arcs", unconfirmed).items() for u in own
@@ -225,42 +264,49 @@ class _Refiner:
                 self.newest[u].add(v)
                 self.newest[v].add(u)
 
-    def _candidates(self) -> dict[int, list[int]]:
-        """Each node's possible parents. A hub keeps its present edges first, and then new leads."""
-        dag, required = self.dag, self.constraints.required
+    def _fixed_parents(self, v: int) -> list[int]:
+        """The required parents, and the strongest of more than a table of parent sets can vary."""
+        parents = self.dag[v]
+        required = self.context.by_name(self.required[v])
+        free = self.context.by_name(parents - self.required[v])
+        if len(free) <= tuning.MOST_FREE_PARENTS:
+            return required
+        free.sort(key=lambda u: self.model.gains(v, parents - {u}, np.array([u]), self.progress)[0])
+        return required + free[tuning.MOST_FREE_PARENTS :]
 
-        def of(v: int) -> list[int]:
-            leads, newest = self.leads[v], self.newest[v]
-            own = self.context.by_name(u for u in leads if self.constraints.allows(u, v))
-            own.sort(
-                key=lambda u: (
-                    (u, v) not in required,
-                    u not in dag[v],
-                    v not in dag[u],
-                    u not in newest,
-                    -leads[u],
-                )
-            )
-            return self.context.by_name(own[: self.model.most_candidates])
+    def _candidates(self, v: int, fixed: Dag) -> list[int]:
+        """The other possible parents.
 
-        return {v: of(v) for v in self.nodes}
+        A hub keeps its parents, then any reserved leads, its children, and the newest leads.
+        """
+        dag, leads, newest = self.dag, self.leads[v], self.newest[v]
+        allowed = (u for u in leads if self.constraints.allows(u, v))
+        own = self.context.by_name(u for u in allowed if u not in fixed[v] and v not in fixed[u])
+        own.sort(key=lambda u: (v not in dag[u], u not in newest, -leads[u]))
+        new = [u for u in own if u in newest and u not in dag[v] and v not in dag[u]]
+        reserved = new[: self.reserved]
+        own.sort(key=lambda u: (u not in dag[v], u not in reserved))
+        return self.context.by_name(own[: self.model.most_candidates - len(self.required[v])])
 
-    def _families(
-        self, title: str, candidates: Mapping[int, list[int]], stage: Stage
-    ) -> ParentSetScores:
-        at, required = self.at, self.constraints.required
+    def _families(self, title: str, stage: Stage) -> ParentSetScores:
+        fixed = {v: frozenset(self._fixed_parents(v)) for v in self.nodes}
+        candidates = {v: self._candidates(v, fixed) for v in self.nodes}
 
         def scores_of(v: int) -> Floats:
-            scores = self.model.family_scores(v, candidates[v], self.dag[v], stage, self.progress)
-            if needed := sum(1 << j for j, u in enumerate(candidates[v]) if (u, v) in required):
-                scores[np.arange(len(scores)) & needed != needed] = RULED_OUT
-            return scores
+            given = self.context.by_name(fixed[v])
+            return self.model.family_scores(
+                v, given, candidates[v], self.dag[v], stage, self.progress
+            )
 
         return ParentSetScores(
-            [[at[u] for u in candidates[v]] for v in self.nodes],
+            self._numbered(fixed),
+            [[self.at[u] for u in candidates[v]] for v in self.nodes],
             list(self._each(title, scores_of).values()),
-            replace(self.constraints, required=frozenset((at[u], at[v]) for u, v in required)),
+            self._numbered(self.dag),
         )
+
+    def _numbered(self, dag: Dag) -> Dag:
+        return {self.at[v]: frozenset(self.at[u] for u in dag[v]) for v in self.nodes}
 
     def _adopt(self, families: ParentSetScores, arc_penalty: float, temperatures: Floats) -> None:
         found, nodes = families.best_dag(arc_penalty, temperatures, self.progress), self.nodes

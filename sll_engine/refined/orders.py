@@ -24,13 +24,16 @@ MULTIPLIER = 48271
 # Terms this far below the largest, on the log scale, are left out of a sum.
 NEGLIGIBLE_SCORE = 20
 NEGLIGIBLE_WEIGHT = 10
-OTHER, OWN_BIT, ITS_BIT = 0, 1, 2
+OTHER, OWN_BIT, ITS_BIT, SIDE = 0, 1, 2, 3
+FIELDS = 4
+BEFORE, EITHER, AFTER = -1, 0, 1
 
 
 class Links(NamedTuple):
-    """The pairs in which one is a candidate parent of the other.
+    """The pairs in which one is a candidate parent, or a fixed parent, of the other.
 
-    Node v's rows begin at `starts[v]`: an OTHER node, its bit in v's masks, and v's bit in its.
+    Node v's rows begin at `starts[v]`: an OTHER node, its bit in v's masks, v's bit in its, and
+    the SIDE of v on which it must stay.
     """
 
     starts: Ints
@@ -59,7 +62,7 @@ def sort_by_position(rows: Ints, positions: Floats) -> None:
     """Insertion sort, since few nodes have moved since the last time."""
     for k in range(1, len(rows)):
         while k > 0 and positions[rows[k - 1, OTHER]] > positions[rows[k, OTHER]]:
-            for field in range(3):
+            for field in range(FIELDS):
                 rows[k, field], rows[k - 1, field] = rows[k - 1, field], rows[k, field]
             k -= 1
 
@@ -102,6 +105,11 @@ def gibbs_move(
         own_mask |= rows[k, OWN_BIT]
         change_in_others += tables[u, masks[u] & ~bit] - tables[u, masks[u] | bit]
         scores[k + 1] = change_in_others + tables[v, own_mask]
+    for k in range(count):
+        if rows[k, SIDE] == BEFORE:
+            scores[: k + 1] = -math.inf
+        elif rows[k, SIDE] == AFTER:
+            scores[k + 1 :] = -math.inf
     ahead = draw_index(scores, temperature, uniforms[0])
 
     low = positions[rows[ahead - 1, OTHER]] if ahead else 0.0

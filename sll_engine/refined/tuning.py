@@ -27,6 +27,8 @@ class Recipe:
     sweeps: int = 300
     # The orders over which an edge's probability is averaged.
     samples: int = 40
+    # The length of the search over orders with no candidates. 0 leaves it out.
+    search_sweeps: int = 40
 
 
 # An edge is kept if it is more likely there than not: the median probability model.
@@ -50,6 +52,34 @@ LAST_TEMPERATURE = 0.1
 # Sweeps between two sampled orders, and between two checks for a Cancel.
 THINNING = 10
 
+# A second, short run starts from the draft, too cool to undo it, in case the first ends lower.
+POLISHING_TEMPERATURE = 2
+POLISHING_SWEEPS = 30
+
+# A variable's stronger parents past this number are held fixed, which leaves room in its table of
+# parent sets for this many new leads. Those come before its children once the search over orders
+# has given the draft, since that has tried turning every arc.
+MOST_FREE_PARENTS = 9
+RESERVED_FOR_NEW_LEADS = 3
+
+# The search over orders with no candidates (order_search.py)
+
+# The first sweeps multiply all penalties by these. The strong arcs then set a rough order, and no
+# variable takes half of the table as its parents, which is slow.
+SPARSE_START = (16, 16, 4, 4, 4)
+# The first and last temperature, in penalties of one arc. Local optima differ by whole arcs, so
+# the order settles near 1.
+SEARCH_TEMPERATURES = (2.5, 0.7)
+# The closing sweeps, which go to the nearest local optimum.
+QUENCH = (0.3, 0.01, 0.01)
+# In multiplications, about half a minute. Cooling hurries where the sweeps would take more.
+MOST_SEARCH_WORK = 2e11
+# A sweep's work grows with the cube of the linear features, so wider tables go without.
+MOST_SEARCH_FEATURES = 500
+# A report learns some 25 blankets, so there the search must cost little beside the other steps.
+MOST_BLANKET_FEATURES = 30
+BLANKET_SEARCH_SWEEPS = 10
+
 # Counts (counted_model.py)
 
 # A variable's table of parent sets has 2 to this power entries, each a count over the rows.
@@ -71,6 +101,14 @@ DECISIVE_GAIN = 10  # on top of that, for short tables
 # that would favor arcs into categories. Nor may a slight curve decide a direction.
 LEAST_NONLINEAR_SHARE_FOR_CATEGORY = 1.0
 LEAST_NONLINEAR_SHARE_IN_DIRECTING = 0.5
+# In directing they must also add this share of the whole family's linear score, since beside a
+# near copy the linear term's own gain is close to nothing.
+LEAST_NONLINEAR_SHARE_OF_FAMILY = 0.1
+# A table is nearly linear if polynomials add less than this share to a linear DAG's score.
+# Simulated linear mechanisms give up to 0.05, and curved ones seldom less.
+NEARLY_LINEAR = 0.05
+# There, a curve counts only if it gains this much a row, a tenth of the residual variance.
+STRONG_CURVE_GAIN_PER_ROW = 0.05
 
 # A blanket's stepwise selection (selection.py)
 

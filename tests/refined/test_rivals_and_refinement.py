@@ -20,7 +20,6 @@ from sll_engine.refined.counted_model import CountedModel
 from sll_engine.refined.families import ParentSetScores
 from sll_engine.results import Orientation, Support
 from sll_engine.scores.counted.score import CountedScore
-from sll_engine.search.constraints import Constraints
 
 
 def test_the_chi_squared_tail_equals_scipys():
@@ -146,12 +145,15 @@ def test_fast_gains_equal_cached_ones(score):
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_walk_over_orders_agrees_with_summing_over_all_of_them(seed):
-    data, constraints = random_table(seed, 4, rows=60, density=0.7), Constraints(5)
+    data = random_table(seed, 4, rows=60, density=0.7)
+    no_arcs = dict.fromkeys(range(4), frozenset())
     names, local = data.names, local_scores(data)
     model = CountedModel(CountedScore(data, ess=1 / 8), 5, 1)  # a draft has 8 times the ess
     candidates = [[u for u in range(4) if u != v] for v in range(4)]
-    scores = [model.family_scores(v, candidates[v], set(), "draft", Progress()) for v in range(4)]
-    families = ParentSetScores(candidates, scores, constraints)
+    scores = [
+        model.family_scores(v, [], candidates[v], set(), "draft", Progress()) for v in range(4)
+    ]
+    families = ParentSetScores(no_arcs, candidates, scores, no_arcs)
 
     def weight(v, before, needs=None):
         subsets = [
