@@ -27,7 +27,10 @@ from sll_engine.regression.linear import cross_products, independent_whitener
 from sll_engine.regression.linear import quantiles as quantiles
 from sll_engine.regression.thinning import thinned, weights_of
 from sll_engine.tables.columns.yes_no import yes_state
-from sll_engine.tables.dataset import MISSING, Dataset, Scale
+from sll_engine.tables.dataset import MISSING, Dataset
+
+Kind = Literal["nominal", "ordinal", "continuous"]
+Transform = Literal["none", "normal scores"]
 
 MOST_LEVELS = 12  # a column with more ordered values is continuous
 MOST_FIXED_STATES = 32
@@ -46,20 +49,17 @@ _LOW_AND_HIGH = {("low", "high"), ("low", "normal"), ("normal", "high")}
 class Encoding:
     """One column. `is_guess` marks whole numbers whose order was accepted or refused for the user.
 
-    `totals` has the weight at each level of an ordered column, or in each state of a category, and
-    `scores` the value of each level on the scale of the models, with mean 0 and variance 1.
+    `totals` has the weight at each level or in each state, of which `n_states` occur. `scores` has
+    the value of each level on the scale of the models, with mean 0 and variance 1.
     """
 
-    kind: Literal["nominal", "ordinal", "continuous"]
-    transform: Literal["none", "normal scores"]
+    kind: Kind
+    transform: Transform
     totals: Floats
+    n_states: int
     scores: Floats
     has_missing: bool
     is_guess: bool = False
-
-    @property
-    def n_states(self) -> int:
-        return int(np.count_nonzero(self.totals))
 
     @property
     def is_shrunk(self) -> bool:
@@ -96,9 +96,14 @@ class Encodings:
         if position not in self._as_read:
             places, count = places_of(self.data, position)
             totals = np.bincount(places, self.data.weights, count + 1).astype(float)
-            encoding = Encoding("nominal", "none", totals[:count], np.empty(0), bool(totals[count]))
-            if (scale := self.data.scale(position)) and encoding.n_states > 1:
-                encoding = _ordered(encoding, scale)
+            totals, has_missing = totals[:count], bool(totals[count])
+            seen, scale = int(np.count_nonzero(totals)), self.data.scale(position)
+            if scale is None or seen < 2:
+                encoding = Encoding("nominal", "none", totals, seen, np.empty(0), has_missing)
+            else:
+                kind: Kind = "continuous" if seen > MOST_LEVELS else "ordinal"
+                transform, scores = _scores(scale.levels, totals)
+                encoding = Encoding(kind, transform, totals, seen, scores, has_missing)
             self._as_read[position] = encoding
         return self._as_read[position]
 
@@ -146,15 +151,13 @@ def places_of(data: Dataset, position: int) -> tuple[NDArray[Any], int]:
     return data.codes[position], len(states) - (states[-1] == MISSING)
 
 
-def _ordered(encoding: Encoding, scale: Scale) -> Encoding:
-    """With the levels themselves if they are near enough to normal, and else normal scores.
+def _scores(levels: Floats, totals: Floats) -> tuple[Transform, Floats]:
+    """The levels themselves if they are near enough to normal, and else normal scores.
 
     The normal score of a level is the normal quantile at its mid-rank (van der Waerden, 1952).
     """
-    rows = float(encoding.totals.sum())
-    shares, levels = encoding.totals / rows, scale.levels
-    is_continuous = encoding.n_states > MOST_LEVELS
-    encoding = replace(encoding, kind="continuous" if is_continuous else "ordinal")
+    rows = float(totals.sum())
+    shares = totals / rows
     span = float(levels[-1]) - float(levels[0])
     if math.isfinite(span):
         values = _standardized((levels - levels[0]) / span, shares)
@@ -163,12 +166,11 @@ def _ordered(encoding: Encoding, scale: Scale) -> Encoding:
         is_symmetric = abs(cubes.sum()) < max(MOST_SKEW, 3 * skew_error)
         has_light_tails = cubes @ values - 3 < max(MOST_EXCESS_KURTOSIS, 6 * skew_error)
         if is_symmetric and has_light_tails:
-            return replace(encoding, scores=values)
+            return "none", values
     from scipy.special import ndtri  # slow to import
 
     mid_ranks = np.clip(shares.cumsum() - shares / 2, 1e-12, 1 - 1e-12)
-    scores = _standardized(ndtri(mid_ranks), shares)
-    return replace(encoding, transform="normal scores", scores=scores)
+    return "normal scores", _standardized(ndtri(mid_ranks), shares)
 
 
 def _standardized(values: Floats, shares: Floats) -> Floats:

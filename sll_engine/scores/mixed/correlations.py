@@ -53,9 +53,10 @@ class Correlations:
         table = FeatureTable(data, self.blocks, np.array([b.width for b in self.blocks], np.int64))
         self.rows = table.rows
         self.penalty = _penalty(table.rows)
-        self.column_penalties = np.array(
-            [_penalty(table.rows, _informative_share(self.encodings[v])) for v in columns]
-        )
+        self.column_penalties = np.full(len(columns), self.penalty)
+        if self.penalty > bic_penalty(table.rows):
+            shares = [_informative_share(self.encodings[v]) for v in columns]
+            self.column_penalties[:] = [_penalty(table.rows, share) for share in shares]
         self.has_matrix = not is_wide and table.starts[-1] <= MOST_FEATURES_FOR_MATRIX
         if self.has_matrix:
             widths = _supported_widths(table, self.linear_widths, progress)

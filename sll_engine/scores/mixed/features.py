@@ -68,7 +68,8 @@ def block_of(encodings: Encodings, column: int, degree: int) -> Block:
         others = np.argsort(-encoding.totals, kind="stable")[1:seen]
         table = (others[:, None] == np.arange(count + 1)).astype(float)
         return Block(table, places, len(table), has_missing, is_category=True)
-    linear = np.append(encoding.scores, 0)[None]
+    linear = np.zeros((1, count + 1))
+    linear[0, :count] = encoding.scores
     if encoding.is_guess and seen <= MOST_FREE_LEVELS:
         curve = np.zeros((seen - 2, count + 1))
         curve[:, np.flatnonzero(encoding.totals)] = rank_polynomials(seen)
