@@ -1,6 +1,6 @@
 """The report's time and trustworthiness, on tables with planted causes and on a real one.
 
-python benchmarks/neighborhood.py [usual] [wide] [widest] [long] [ames] [noise]
+python benchmarks/neighborhood.py [usual] [wide] [widest] [long] [ames] [noise] [effects]
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
+from scipy.special import expit
 
 from sll_engine import SLL, bootstrap_blankets, read_table, report
 from sll_engine.analysis import weigh_members, with_prediction, with_shares
@@ -80,9 +81,37 @@ def noise() -> None:
         print(f"{title}: mean {each.mean():.0%}, from {each.min():.0%} to {each.max():.0%}")
 
 
+def effects() -> None:
+    """How often 95% intervals cover the truth, after selection: causes, and columns of noise."""
+    slopes = {"x0": 0.5, "x1": 0.25, "x2": 0.1} | {f"x{k}": 0.0 for k in range(3, 8)}
+    for kind in ("number", "two states"):
+        covered: dict[str, list[bool]] = {"causes": [], "noise": [], "noise, selected": []}
+        for seed in range(1000, 1100):
+            rng = np.random.default_rng(seed)
+            x = rng.normal(size=(400, len(slopes))) + 0.6 * rng.normal(size=(400, 1))
+            frame, signal = pd.DataFrame(x, columns=list(slopes)), x @ list(slopes.values())
+            mean = np.asarray if kind == "number" else expit
+            y = (
+                signal + rng.normal(size=400)
+                if kind == "number"
+                else rng.random(400) < mean(signal)
+            )
+            found = weigh_members(SLL(frame.assign(y=y), score="auto"), "y", "sll+r")
+            for name, slope in slopes.items():
+                effect, rest = found.effect(name), signal - slope * frame[name]
+                start, end = (np.mean(mean(rest + slope * value)) for value in effect.at)
+                is_covered = effect.low <= end - start <= effect.high
+                covered["causes" if slope else "noise"].append(is_covered)
+                if not slope and name in found.listed:
+                    covered["noise, selected"].append(is_covered)
+        for title, each in covered.items():
+            print(f"{kind}, {title}: {np.mean(each):.0%} of {len(each)}")
+
+
 def main() -> None:
     report(planted(300, 12), "y")  # compiles
-    parts = {shape: partial(simulated, shape) for shape in SHAPES} | {"ames": ames, "noise": noise}
+    parts = {shape: partial(simulated, shape) for shape in SHAPES}
+    parts |= {part.__name__: partial(part) for part in (ames, noise, effects)}
     for part in sys.argv[1:] or parts:
         parts[part]()
 

@@ -84,6 +84,9 @@ class Encodings:
 
     def _decide(self, position: int) -> Encoding:
         encoding, scale = self._read(position), self.data.scale(position)
+        design = self.data.design
+        if design and design.is_applied and design.groups == self.data.names[position]:
+            return replace(encoding, kind="nominal", transform="none")
         if scale is None or not scale.may_be_codes or encoding.kind == "nominal":
             return encoding
         is_named = is_named_as_nominal(self.data.names[position])

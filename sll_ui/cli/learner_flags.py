@@ -108,7 +108,9 @@ def settings_from(arguments: Namespace) -> Settings:
 
 
 @contextmanager
-def learner_from(arguments: Namespace, data: Dataset) -> Iterator[SLL]:
+def learner_from(
+    arguments: Namespace, data: Dataset, *, tells_design: bool = True
+) -> Iterator[SLL]:
     """A learner whose progress shows until the block ends."""
     keywords = settings_from(arguments).as_keywords()
 
@@ -116,11 +118,12 @@ def learner_from(arguments: Namespace, data: Dataset) -> Iterator[SLL]:
 
     with shown_progress() as progress, connected(arguments.scheduler) as client:
         learner = SLL(data, **keywords, n_jobs=arguments.jobs, client=client, progress=progress)
-        if getattr(arguments, "method", None) != "sll+r":
+        if "usual_method" not in arguments or method_from(arguments) != RECOMMENDED_METHOD:
             note(*learner.notes)
         else:
             note(*(each for each in learner.notes if code_of(each) != "independent rows"))
-            note(*filter(None, [learner.design.note]))
+            if tells_design:
+                note(*filter(None, [learner.design.note]))
         if learner.score_name == "mixed" and getattr(arguments, "method", None) in TESTING_METHODS:
             note("This method's G² test needs categories, so it takes amounts by their bins.")
         yield learner

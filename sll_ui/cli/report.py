@@ -47,7 +47,7 @@ def run(arguments: Namespace) -> None:
     from sll_engine import report
     from sll_ui.report import headline
 
-    with learner_from(arguments, data) as learner:
+    with learner_from(arguments, data, tells_design=arguments.json) as learner:
         found = report(
             learner,
             arguments.target,

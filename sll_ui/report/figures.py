@@ -3,12 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
 from datetime import UTC, datetime, timedelta
 from typing import TYPE_CHECKING
-
-from sll_engine.wording import listed
-from sll_engine.wording import percent as percent
 
 if TYPE_CHECKING:
     from sll_engine.analysis import EncodedColumn
@@ -60,7 +56,3 @@ def value_text(column: EncodedColumn, value: float, span: float = 0) -> str:
         moment = datetime.fromtimestamp(0, UTC) + timedelta(seconds=float(value))
         return f"{moment:%Y-%m-%d}" if column.span > 3 * DAY else f"{moment:%m-%d %H:%M}"
     return number(value, span or column.span)
-
-
-def and_list(names: Iterable[str], most: int = 4, word: str = "and") -> str:
-    return listed(names, most, word)

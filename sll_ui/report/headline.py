@@ -17,11 +17,13 @@ ARROWS_AGAINST_TIME = (
     "72 arrows agreed with it and 86 ran against it."
 )
 # Notes of the reader that can change the answer, and so stand above the list.
-OFFERS = ("date parts", "counts")
+OFFERS = ("date parts", "counts", "row labels")
 KIND_REMEDY = (
     "To change that, give the column's kind (category, ordered or amount) on Data, or with --kind "
     "or kinds=."
 )
+ON_COUNTS = ("lopsided bin", "few rows", "integer codes")  # notes for scores that count states
+NEGLIGIBLE = 0.005  # of the target
 CAPS = {
     "members": "The learner reached its limit on members (60, or one for every 8 rows), so a "
     "column that is not selected may still add to them.",
@@ -47,23 +49,28 @@ def sufficiency(report: Report) -> str:
     held_out, total = report.design.held_out, len(report.weighing.sample.others)
     count = len(report.members) + len(report.adjusted)
     if count >= total:
-        return f"That is {held_out}, and no column is left out." if report.members else ""
+        return f"That share is {held_out}, and no column is left out." if report.members else ""
     rivals = "The one other column explains"
     if tested.screened:
         rivals = f"A model with the {tested.screened} most promising other columns explains"
     elif total > 1:
-        rivals = f"All {total:,} columns together explain"
+        rivals = f"{'Both' if total == 2 else f'All {total:,}'} columns together explain"
     # Rounded first, so that the verdict is that of the figures as they are read.
-    gap, low, high = (round(100 * each, 1) + 0.0 for each in tested.gap)
-    verdict = "more" if low > 0 else "not clearly more"
-    share = percent(max(tested.all_columns.explained, 0))
-    opening = f"That is {held_out}. {rivals} {share}, which is {verdict}"
+    points = [round(100 * each, 1) for each in tested.gap]
+    gap, low, high = (f"{each:+.1f}".replace("-", "−") if each else "0.0" for each in points)
+    verdict = "more" if points[1] > 0 else "not clearly more"
+    share = percent(tested.all_columns.explained)
+    if tested.all_columns.explained < 0:
+        share = "none"
+    opening = f"That share is {held_out}. {rivals} {share}, which is {verdict}"
     if not report.members:
         baseline = "the adjusted ones do" if report.adjusted else "a guess does"
         whole = f"of its {report.quantity} {held_out}"
         opening = f"{rivals} {share} {whole}, which is {verdict} than {baseline}"
-    figures = f"{gap:+.1f} points (95% interval: {low:+.1f} to {high:+.1f})".replace("-", "−")
-    return f"{opening}: {figures}."
+    text = f"{opening}: {gap} points (95% interval: {low} to {high})."
+    if min(tested.blanket.explained, tested.all_columns.explained) < -NEGLIGIBLE:
+        text += " A share can be below zero, where a model does worse than a guess."
+    return text
 
 
 def leak_warnings(report: Report) -> list[tuple[str, tuple[str, ...]]]:
@@ -163,7 +170,7 @@ def performance_table(report: Report) -> list[dict[str, str]]:
 def prediction_method(report: Report) -> str:
     folds = len(report.prediction.fold_blankets) if report.prediction else 5
     text = (
-        f"{folds} times over, the blanket and a predictor with curves and interactions were "
+        f"In each of {folds} folds, the blanket and a predictor with curves and interactions were "
         "learned on four fifths of the rows, and tested on the rest. So the figures hold "
         f"{report.design.held_out}."
     )
@@ -183,7 +190,7 @@ def prediction_method(report: Report) -> str:
 def notes(report: Report) -> list[str]:
     """How the table was read, and what the figures leave out."""
     sample, uses_bins = report.weighing.sample, report.relearner.settings.score != "mixed"
-    found = [note for note in report.data.notes if uses_bins or code_of(note) != "lopsided bin"]
+    found = [note for note in report.data.notes if uses_bins or code_of(note) not in ON_COUNTS]
     if blanks := int(report.relearner.rows.cases.sum()) - sample.n_cases:
         found.append(f"The figures leave out the {blanks:,} rows with no value of {report.target}.")
     if idle := report.weighing.idle:

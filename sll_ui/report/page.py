@@ -15,19 +15,22 @@ from sll_ui.drawing.pictures import as_svg
 from sll_ui.drawing.scene import Scene
 from sll_ui.report import parts
 from sll_ui.report.figures import value_text
+from sll_ui.report.headline import OFFERS
 from sll_ui.report.map_strengths import by_strength, is_crowded, legend_note, strongest_part
 
 if TYPE_CHECKING:
     from sll_engine.analysis import Report
 
-MOST_PLOTTED = 3  # with one outsider, what fits a printed sheet; the rest can be unfolded
+MOST_PLOTTED = 4  # one outsider among them: what fits a printed sheet; the rest can be unfolded
 MOST_OUTSIDERS = 8
 PROFILES = {"low": 0.05, "middling": 0.5, "high": 0.95}
 
 
 def report_page(report: Report) -> str:
     names, outsiders = [member.name for member in report.rows], list(report.explanations)
+    plotted = [*names[: MOST_PLOTTED - len(outsiders[:1])], *outsiders[:1]]
     sample = SAMPLES.get(_sample_id(report))
+    suggestions = report.data.file.suggestions if report.data.file else ()
     return parts.rendered(
         "report",
         report=report,
@@ -35,10 +38,11 @@ def report_page(report: Report) -> str:
         style=Markup(parts.parts_style()),
         table_name=sample.title if sample else Path(report.source or "").name,
         is_drawn=bool(sample and sample.network),
+        offers=[each for each in suggestions if each.code in OFFERS],
         credit=sample.credit if sample else "",
         picture=Markup(as_svg(_scene(report))) if names else "",
-        plotted=names[:MOST_PLOTTED] + outsiders[:1],
-        folded=[*report.listed[min(len(names), MOST_PLOTTED) :], *outsiders[1:]],
+        plotted=plotted,
+        folded=[name for name in (*report.listed, *outsiders) if name not in plotted],
         outsiders=report.weighing.outsiders[:MOST_OUTSIDERS],
         profiles=_profiles(report) if names else [],
         settings=_settings_text(report),

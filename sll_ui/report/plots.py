@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 WIDTH, HEIGHT = 240, 135
 TOP, BOTTOM, RIGHT = 6, 20, 10
 LABEL_LETTERS = 14
+MILLION = 1e6
 LETTER = 6.3  # about a letter's width
 ONE_COLOR = "#2f8fcc"
 _UNORDERED = ("#4477cc", "#cc8833", "#33aa88", "#bb5588", "#999933", "#8a919c")
@@ -126,11 +127,11 @@ def _along(
     parts = []
     for tick, label in heights.items():
         parts += [_rule(left, y(tick), WIDTH, y(tick)), _text(left - 4, y(tick) + 4, label, "end")]
-    longest = max(len(value_text(curve.column, end)) for end in (at[0], at[-1]))
+    longest = max(len(_tick_text(curve.column, end)) for end in (at[0], at[-1]))
     most = int(np.clip((right - left) / (LETTER * longest + 16), 1, 5))
     ticks = (_powers if is_log else _ticks)(at[0], at[-1], most)
     for tick in at.tolist() if len(at) <= most + 1 and not is_log else ticks:
-        parts.append(_text(x(tick), floor + 15, value_text(curve.column, tick), "middle"))
+        parts.append(_text(x(tick), floor + 15, _tick_text(curve.column, tick), "middle"))
     parts += [_text(WIDTH, floor + 15, BLANK.strip("()"), "end")] * has_blank
     shade = min(0.25, 0.5 / len(lines))
     for k, line in enumerate(lines):
@@ -171,6 +172,12 @@ def _down(
             down = middle + min(0.7 * step / len(lines), 6) * (k - (len(lines) - 1) / 2)
             parts += _whisker([(x(height), down) for height in line.rows()[place][1:]], line.color)
     return parts
+
+
+def _tick_text(column: EncodedColumn, value: float) -> str:
+    if column.is_continuous and not column.is_date and min(abs(value), column.span) >= MILLION:
+        return f"{number(value / MILLION, column.span / MILLION)}M"
+    return value_text(column, value)
 
 
 def _whisker(points: Sequence[tuple[float, float]], color: str) -> list[Markup]:

@@ -75,6 +75,8 @@ def remarks(report: Report, name: str, directions: bool | None = None) -> list[s
     found = []
     if member.trend == "mixed":
         found.append("not all one way")
+    elif member.trend in ("up", "down") and member.effect and not member.effect.is_clear:
+        found.append(f"{member.trend} over its whole range")
     if member.twins:
         copies = "near copies" if len(member.twins) > 1 else "near copy"
         found.append(f"{copies}: {', '.join(member.twins)}")
@@ -90,10 +92,16 @@ def remarks(report: Report, name: str, directions: bool | None = None) -> list[s
     return found
 
 
+def halves(report: Report) -> str:
+    """What selection frequencies are shares of."""
+    parts = "samples" if report.subsamples and report.subsamples.rows else "random halves"
+    is_grouped = report.design.is_applied and report.design.n_groups is not None
+    return f"{parts} of the {'groups' if is_grouped else 'rows'}"
+
+
 def terms(report: Report) -> dict[str, str]:
     """What the list's headings and words mean, for their tooltips."""
-    halves = "samples" if report.subsamples and report.subsamples.rows else "random halves"
-    found = f"It, a near copy or a stand-in is selected again in {{}} of {halves} of the rows."
+    found = f"It, a near copy or a stand-in is selected again in {{}} of {halves(report)}."
     return {
         "strength": f"The share of {_whole(report)} that it adds to the other members",
         "effect": "The upper quartile against the lower, or the state that differs most clearly "
@@ -169,10 +177,9 @@ def _of_member(report: Report, member: Member) -> list[str]:
         count = len(report.subsamples.blankets)
         own = round(member.share * count)
         either = round((member.share_with_stand_ins or 0) * count)
-        samples = "samples" if report.subsamples.rows else "random halves"
         others = "a near copy" if member.twins and not member.stand_ins else "a stand-in"
         also = f"; it or {others}, in {either}" if either > own else ""
-        parts.append(f"It was selected again in {own} of {count} {samples} of the rows{also}.")
+        parts.append(f"It was selected again in {own} of {count} {halves(report)}{also}.")
     if member.is_doubtful:
         parts.append("It is not called sure, since that depends on how the rows belong together.")
     return parts
@@ -245,7 +252,7 @@ def _beyond_the_contrast(report: Report, name: str, link: Link) -> str:
     curve, member = link.held, member_named(report, name)
     series = _telling_series(curve)
     parts = []
-    if _is_clear(curve, series) and len(curve.at) > 2:
+    if _is_clear(curve, series) and curve.common.sum() > 2:
         heights, word = curve.middle[:, series], "at" if curve.column.is_continuous else "for"
         low, high = (
             f"{height_text(report, heights[k], float(np.ptp(heights)))} {word} "
@@ -253,7 +260,7 @@ def _beyond_the_contrast(report: Report, name: str, link: Link) -> str:
             for k in _extremes(curve, series)
         )
         what = subject(report, series if curve.middle.shape[1] > 1 else None)
-        parts.append(f"Over the values plotted, {what} runs from {low} to {high}.")
+        parts.append(f"Over its common values, {what} runs from {low} to {high}.")
     if member and member.partners:
         parts.append(f"The link differs among rows, by {listed(member.partners, 2)}.")
     return " ".join(parts)
@@ -268,9 +275,16 @@ def _against_alone(report: Report, link: Link, effect: Effect) -> str:
     figures, left = effect_text(report, alone), effect.estimate / alone.estimate
     if left < 0 and effect.is_clear:
         return f"{opening}, it goes the other way: {figures}."
-    if abs(left) <= MOST_LEFT and not effect.low <= alone.estimate <= effect.high:
-        return f"{opening}, it is {figures}, so the columns held fixed account for most of that."
-    return "" if effect.is_clear else f"{opening}, it is {figures}."
+    has_shrunk = abs(left) <= MOST_LEFT and not effect.low <= alone.estimate <= effect.high
+    is_elsewhere = not effect.is_clear and link.nats_held > CLEAR_NATS
+    if not has_shrunk or is_elsewhere:
+        return "" if effect.is_clear else f"{opening}, it is {figures}."
+    if leaks := [leak.name for leak in report.leaks if leak.name in link.held_fixed]:
+        return (
+            f"{opening}, it is {figures}. Holding {listed(leaks, 3)} fixed may hide a real link, "
+            "so look again without."
+        )
+    return f"{opening}, it is {figures}, so the columns held fixed account for half or more."
 
 
 def _chance_of(report: Report, state: str) -> str:
@@ -283,17 +297,18 @@ def _telling_series(curve: Curve) -> int:
 
 
 def _extremes(curve: Curve, series: int) -> tuple[int, int]:
-    """The lowest and highest points as plotted. A rare state counts only if its band stands out."""
-    sure = [curve.high[:, series].argmin(), curve.low[:, series].argmax()]
-    points = np.union1d(np.flatnonzero(curve.common), sure)
+    """The lowest and highest points as plotted, rare states and blanks aside."""
+    points = np.flatnonzero(curve.common)
     heights = curve.middle[points, series]
     return int(points[heights.argmin()]), int(points[heights.argmax()])
 
 
 def _is_clear(curve: Curve, series: int) -> bool:
-    """Whether some two points differ by more than their bands allow."""
-    middle = curve.middle[:, series]
-    down, up = middle - curve.low[:, series], curve.high[:, series] - middle
+    """Whether some two common points differ by more than their bands allow."""
+    low, middle, high = (
+        each[curve.common, series] for each in (curve.low, curve.middle, curve.high)
+    )
+    down, up = middle - low, high - middle
     return bool((middle[:, None] - middle > np.hypot(down[:, None], up)).any())
 
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from sll_engine.analysis.report.curves import contrasts_of
+from sll_engine.analysis.report.curves import Curve, contrasts_of
 from sll_engine.regression.encoding import EncodedColumn, Floats, quantiles
 from sll_engine.regression.model import AdditiveModel
 from sll_engine.tables.dataset import MISSING
@@ -64,22 +64,26 @@ setattr(Effect, "from", property(lambda effect: effect.from_))  # the JSON's nam
 
 
 def effect_of(
-    model: AdditiveModel, name: str, outcome: str | None = None, plotted: Floats | None = None
+    model: AdditiveModel, name: str, outcome: str | None = None, curve: Curve | None = None
 ) -> Effect | None:
     """None for a column with one value. `outcome` is a state of a target with more than two.
 
     Where the column or the target has more than two states, the contrast with the largest z is
-    taken, and its interval is simultaneous over all that it could have been (Bonferroni). Of very
-    many states only the `plotted` are worked out, which include the highest and the lowest.
+    taken, and its interval is simultaneous over all that it could have been (Bonferroni). With the
+    column's `curve`, only its states are worked out, and a rare one only if no common one is clear.
     """
     column, weights = model.sample.basis(name).column, model.weights
     outputs, blank = _outputs(model, outcome), [np.nan] if _is_often_blank(column, weights) else []
     if not column.is_ordered:
         start, *rest = column.commonest(weights).tolist()
         rivals = column.commonest(weights, LEAST_ROWS).tolist()[1:] or rest
-        ends = [state for state in rivals if plotted is None or state in plotted]
-        comparisons = len(rivals + blank) * len(outputs)
-        return _clearest(model, name, start, (ends or rivals[:1]) + blank, outputs, comparisons)
+        comparisons, effect = len(rivals + blank) * len(outputs), None
+        for states in (curve.at[curve.common], curve.at) if curve else (column.levels,):
+            ends = [state for state in rivals if state in states] or rivals[:1]
+            effect = _clearest(model, name, start, ends + blank, outputs, comparisons)
+            if effect is None or effect.is_clear or len(ends) == len(rivals):
+                break
+        return effect
     start, end = _quartiles(column, weights)
     effect = _clearest(model, name, start, [end] if end > start else [], outputs)
     if blank and not (effect and effect.is_clear):  # it may count by its missing values alone

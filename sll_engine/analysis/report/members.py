@@ -118,8 +118,8 @@ class Link:
     @one_blas_thread()
     def effect(self) -> Effect | None:
         column = self._held.sample.basis(self.name).column
-        shown = column.levels if column.is_ordered else self.held.at
-        return effect_of(self._held, self.name, self._outcome, shown)
+        curve = None if column.is_ordered else self.held
+        return effect_of(self._held, self.name, self._outcome, curve)
 
     @cached_property
     @one_blas_thread()

@@ -86,7 +86,7 @@ class Premises:
         if (kept := engine.variants.get(key)) is None:
             self.check(sll, target)
             kept = SLL(
-                _without(sll.data, self.after),
+                _without(replace(sll.data, design=engine.design), self.after),
                 **self._settings(sll.settings, target).as_keywords(),
                 n_jobs=engine.workers.threads,
                 client=engine.workers.client,
