@@ -126,7 +126,8 @@ def cautions(report: Report, remedy: str = KIND_REMEDY) -> list[str]:
         for column in columns
         if column.n_pooled
     ]
-    return [*offers, *_guesses(columns, remedy), *pooled, *(CAPS[cap] for cap in report.caps)]
+    guesses = _guesses([column for column in columns if column.name != report.design.time], remedy)
+    return [*offers, *guesses, *pooled, *(CAPS[cap] for cap in report.caps)]
 
 
 def _guesses(columns: list[EncodedColumn], remedy: str) -> list[str]:
