@@ -56,7 +56,7 @@ def settle(page):
     is_idle = """() => !window.awaitsRun && document.querySelector(
         "[data-testid=stApp][data-test-script-state=notRunning]") !== null"""
     while True:
-        page.wait_for_function(is_idle)
+        page.wait_for_function(is_idle, polling=20)
         drawn(page)
         if page.evaluate(is_idle):
             return

@@ -29,7 +29,7 @@ def test_a_bad_file_costs_nothing_and_saved_work_opens_in_another_tab(new_page, 
     button(page, "Step through SLL").click()
     expect(counter(page)).to_contain_text("Call 1 of")
     page.keyboard.press("ArrowRight")
-    page.wait_for_timeout(600)
+    page.wait_for_url("**call=2**")
     settle(page)
     button(page, "Export").click()
     saved = downloaded(page, button(page, "Save work"))

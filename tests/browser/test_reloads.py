@@ -68,11 +68,11 @@ def test_back_leaves_a_screen_or_a_lesson_in_one_step_and_undoes_no_work(page, a
     page.goto(f"{app}/?sample=child")
     expect(page.get_by_role("heading", name="CHILD:")).to_be_visible()
     go_to(page, "Learn")
-    page.wait_for_url("**lesson=1**")
+    page.wait_for_url("**lesson=*")
     settle(page)
     first_page = page.locator(".lesson-text h2").text_content()
     page.locator(".course button", has_text="Scores").click()
-    page.wait_for_url("**lesson=2**")
+    page.wait_for_url("**lesson=scores**")
     page.go_back()
     expect(page.locator(".lesson-text h2")).to_have_text(first_page)
 

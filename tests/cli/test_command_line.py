@@ -197,7 +197,7 @@ def test_every_reading_option_has_a_flag():
     flags += " --missing -99 x --drop-missing --bins 4 --binning width --weights n --use a --skip b"
     flags += " --categorical c --keep-case d --bin e 5 --bin f at:-1,2.5 --bin g quantile"
     flags += " --names p q --title-lines 1 --extra-header-rows 2 --footer-rows 3 --transpose"
-    flags += " --groups g --time t --no-independent"
+    flags += " --groups g --time t --no-independent --date-parts u --no-measurement-levels"
     flags += " --member m --missing-in h 0 --rescale-weights --kind i amount --levels j low high"
     parser = argparse.ArgumentParser()
     table_flags.add_table_flags(parser)
