@@ -64,6 +64,11 @@ def test_a_replaced_upload_leaves_the_servers_memory(page, app):
     assert "UploadedFileManager" not in metrics
 
 
+def go_back(page):
+    settle(page)  # or the last screen may still write its address
+    page.go_back()
+
+
 def test_back_leaves_a_screen_or_a_lesson_in_one_step_and_undoes_no_work(page, app):
     page.goto(f"{app}/?sample=child")
     expect(page.get_by_role("heading", name="CHILD:")).to_be_visible()
@@ -73,7 +78,7 @@ def test_back_leaves_a_screen_or_a_lesson_in_one_step_and_undoes_no_work(page, a
     first_page = page.locator(".lesson-text h2").text_content()
     page.locator(".course button", has_text="Scores").click()
     page.wait_for_url("**lesson=scores**")
-    page.go_back()
+    go_back(page)
     expect(page.locator(".lesson-text h2")).to_have_text(first_page)
 
     go_to(page, "Data")
@@ -85,11 +90,11 @@ def test_back_leaves_a_screen_or_a_lesson_in_one_step_and_undoes_no_work(page, a
     expect(counter(page)).to_contain_text("Call 1 of")
     page.keyboard.press("ArrowRight")
     page.wait_for_url("**call=2**")
-    page.go_back()
+    go_back(page)
     expect(page.get_by_role("heading", name="mine.csv:")).to_be_visible()
-    page.go_back()
+    go_back(page)
     expect(page.locator(".lesson-text h2")).to_have_text(first_page)
-    page.go_back()  # to the address that named CHILD
+    go_back(page)  # to the address that named CHILD
     expect(page.get_by_role("heading", name="mine.csv:")).to_be_visible()
 
 
