@@ -11,7 +11,7 @@ from functools import partial
 
 import streamlit as st
 
-from sll_ui.shell.controls import bound, remember, viewed
+from sll_ui.shell.controls import rebound, remember, viewed
 from sll_ui.shell.table_forms import kind_menu, with_kind
 from sll_ui.shell.text import literal
 from sll_ui.shell.workspace import TOLD_LISTS, Workspace
@@ -54,7 +54,7 @@ def statement_pills(space: Workspace, target: str, name: str) -> None:
         format_func=WORDS.__getitem__,
         wrap=True,
         help="\n\n".join(f"**{WORDS[kind]}**: {MEANINGS[kind]}" for kind in WORDS),
-        **bound("statements", holding, store),
+        **rebound(f"statements {name}", holding, store),
     )
 
 
@@ -73,7 +73,7 @@ def statements_menu(space: Workspace, target: str) -> None:
                 select_all=False,
                 wrap=True,
                 width=310,
-                **bound(f"said.{kind}", said[kind], partial(_state, space, target, kind)),
+                **rebound(f"said.{kind}", said[kind], partial(_state, space, target, kind)),
             )
 
 

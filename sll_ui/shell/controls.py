@@ -28,6 +28,19 @@ def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any
     return {"key": key, "on_change": on_change}
 
 
+def rebound(name: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
+    """As `bound`, but the widget is replaced when something else has changed its value.
+
+    A progress bar's poll sends every widget's value as the browser last knew it. One that arrives
+    late would pass for an edit, and undo the change.
+    """
+    count = f"{name} replacements"
+    replacements = st.session_state.get(count, 0)
+    if st.session_state.get(f"{name} {replacements}", value) != value:
+        replacements = st.session_state[count] = replacements + 1
+    return bound(f"{name} {replacements}", value, store)
+
+
 def viewed(name: str, default: Any, is_valid: Callable[[Any], bool] = lambda _: True) -> Any:
     """A screen's choice. It may come from a saved file or an earlier table, so it is checked."""
     value = workspace().view.get(name, default)

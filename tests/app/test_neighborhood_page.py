@@ -102,6 +102,10 @@ def test_statements_reach_the_code_the_report_and_saved_work(app, monkeypatch, t
     space = clinic(app)
     say_of(app, "later", "before")
     say_of(app, "later", "before", "after")  # the new one wins
+    stale = labeled(app.pills, "Say what you know").id
+    labeled(app.multiselect, "came after").set_value([]).run()
+    assert labeled(app.pills, "Say what you know").id != stale  # so a late poll cannot undo that
+    labeled(app.multiselect, "came after").select("later").run()
     labeled(app.multiselect, "always adjust for").select("other").run()
     say_of(app, "site", "category")
     say_of(app, "ill", "aside")
