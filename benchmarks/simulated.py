@@ -59,6 +59,25 @@ def gaussian(name: str, rows: int, rng: np.random.Generator) -> tuple[pd.DataFra
     return pd.DataFrame(columns), dag
 
 
+def random_gaussian(
+    size: int, degree: int, rows: int, seed: int
+) -> tuple[pd.DataFrame, nx.DiGraph]:
+    """An Erdős-Rényi DAG, with weights of 0.25 to 1 either way and noise variances of 0.5 to 2.
+
+    The model does not depend on `rows`. The columns are standardized and shuffled, so that neither
+    their variances nor their places give the order away.
+    """
+    rng = np.random.default_rng([seed, size, degree])
+    arcs = np.triu(rng.random((size, size)) < degree / (size - 1), 1)
+    weights = arcs * rng.uniform(0.25, 1, arcs.shape) * rng.choice([-1, 1], arcs.shape)
+    names = [f"x{k}" for k in rng.permutation(size)]
+    deviations = np.sqrt(rng.uniform(0.5, 2, size))
+    noise = rng.normal(size=(rows, size)) * deviations
+    frame = pd.DataFrame(noise @ np.linalg.inv(np.eye(size) - weights), columns=names)
+    dag = nx.relabel_nodes(nx.DiGraph(arcs), dict(enumerate(names)))
+    return ((frame - frame.mean()) / frame.std())[sorted(names)], dag
+
+
 def additive(
     dag: nx.DiGraph, rows: int, rng: np.random.Generator, categories: float, curved: bool
 ) -> pd.DataFrame:

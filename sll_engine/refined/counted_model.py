@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from collections.abc import Sequence, Set
 
@@ -56,6 +57,11 @@ class CountedModel:
         scores = np.full(1 << len(base), RULED_OUT)
         scores[subsets] = np.logaddexp.reduce(under_each) - math.log(len(under_each))
         return scores[-(1 << len(candidates)) :]  # the masks with all of the fixed bits
+
+    def for_first_draft(self) -> CountedModel:
+        twin = copy.copy(self)
+        twin._scores = self._scores | {"draft": self._scores["first draft"]}
+        return twin
 
     def unconfirmed(self, child: int, parents: Sequence[int], least_gain: float) -> list[int]:
         return []  # a multinomial assumes no functional form, so there is none to check

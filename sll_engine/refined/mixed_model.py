@@ -125,6 +125,9 @@ class MixedModel:
         scores[subsets] = np.where(is_too_large, TOO_LARGE, fits.round(DECIMALS))
         return scores
 
+    def for_first_draft(self) -> MixedModel:
+        return self
+
     def unconfirmed(self, child: int, parents: Sequence[int], least_gain: float) -> list[int]:
         """Backward elimination of the weak parents, by a likelihood-ratio check on the rows."""
         if not self.needs_likelihood_ratio(child, parents):

@@ -20,7 +20,7 @@ class FamilyScorer(Protocol):
     threads: int
     most_parents: int
     most_candidates: int  # a variable's table of parent sets has 2 to this power entries
-    runners_up: int  # proposed beside the best, at each step of a forward selection
+    runners_up: int  # proposed beside the best, in a forward selection and in widening
 
     def gains(self, child: int, parents: Set[int], others: Ints, progress: Progress) -> Floats:
         """What each of `others` would add to the child's local score, as one more parent."""
@@ -38,6 +38,9 @@ class FamilyScorer(Protocol):
 
         `draft` are its parents so far.
         """
+
+    def for_first_draft(self) -> FamilyScorer:
+        """The scorer of the first round of drafting and widening."""
 
     def unconfirmed(self, child: int, parents: Sequence[int], least_gain: float) -> list[int]:
         """Those of the parents that fail a check on the rows."""

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TypeVar
 
 import numpy as np
@@ -117,9 +117,11 @@ def refined_dag(
     """
     refiner = _Refiner(context, columns)
     refiner.propose()
+    refiner.model = context.model.for_first_draft()
     for _ in range(context.recipe.drafts):
         refiner.draft()
         refiner.widen()
+        refiner.model = context.model
     refiner.challenge(is_whole=target is None)
     support = refiner.weigh()
     edges = {
@@ -138,7 +140,9 @@ class _Refiner:
     """`dag` is the best network so far, and `leads[v]` the strength of each edge tried at v."""
 
     def __init__(self, context: SearchContext, columns: Iterable[int]) -> None:
-        self.context, self.model, self.progress = context, context.model, context.progress
+        self.context = context
+        self.model = context.model
+        self.progress = context.progress
         self.nodes = context.by_name(columns)
         self.array = np.array(self.nodes, np.int64)
         self.at = {v: k for k, v in enumerate(self.nodes)}
@@ -168,11 +172,15 @@ class _Refiner:
 
     def widen(self) -> None:
         """Add the edges that would most improve the draft: a forward selection misses weak ones."""
+        context = replace(self.context, model=self.model)
+        if count := context.recipe.widen_by:
+            count += self.model.runners_up
 
         def additions(v: int) -> dict[int, float]:
             adjacent = [u for u in self.leads[v] if u in self.dag[v] or v in self.dag[u]]
-            among = (linkable := self._linkable(v))[~np.isin(linkable, [v, *adjacent])]
-            return self.context.best_parents(v, self.dag[v], among, self.context.recipe.widen_by)
+            linkable = self._linkable(v)
+            among = linkable[~np.isin(linkable, [v, *adjacent])]
+            return context.best_parents(v, self.dag[v], among, count)
 
         self._note(self._each("Looking for missed edges", additions))
 
@@ -183,9 +191,11 @@ class _Refiner:
         than a list holds, so the scores on the lists do not lead to the right one.
         """
         model, penalty = self.model, self.context.arc_penalty
-        sweeps, most_features = self.context.recipe.search_sweeps, tuning.MOST_SEARCH_FEATURES
+        sweeps = self.context.recipe.search_sweeps
+        most_features = tuning.MOST_SEARCH_FEATURES
         if not is_whole:
-            sweeps, most_features = tuning.BLANKET_SEARCH_SWEEPS, tuning.MOST_BLANKET_FEATURES
+            sweeps = min(sweeps, tuning.BLANKET_SEARCH_SWEEPS)
+            most_features = tuning.MOST_BLANKET_FEATURES
         if not isinstance(model, MixedModel) or not sweeps:
             return
         if model.table.linear_widths[self.array].sum() > most_features:
@@ -195,7 +205,7 @@ class _Refiner:
         draft_linear, draft_curved = model.dag_scores(self.dag, penalty)
         is_nearly_linear = curved - linear < tuning.NEARLY_LINEAR * linear
         lead = linear - draft_linear if is_nearly_linear else curved - draft_curved
-        if lead <= model.table.penalty + penalty:  # no more than one arc costs
+        if lead <= model.table.penalty + penalty:  # one arc's penalty; the draft saw curves
             return
         if is_nearly_linear:
             self.model = model.without_slight_curves()
@@ -214,10 +224,11 @@ class _Refiner:
             self.context.recipe.samples,
             self.progress,
         )
-        return {
-            (nodes[u], nodes[v]): round(min(shares.get((u, v), 0) + shares.get((v, u), 0), 1.0), 6)
-            for u, v in sorted({(min(arc), max(arc)) for arc in shares})
-        }
+        edges = {}
+        for u, v in sorted({(min(arc), max(arc)) for arc in shares}):
+            either_way = shares.get((u, v), 0) + shares.get((v, u), 0)
+            edges[nodes[u], nodes[v]] = round(min(either_way, 1.0), 6)
+        return edges
 
     def direct(self, edges: Mapping[Pair, float]) -> None:
         """The best DAG on these edges. An edge may still drop out."""
@@ -240,9 +251,8 @@ class _Refiner:
             matters = target is None or v == target or target in dag[v] or v in dag[target]
             return self.context.unconfirmed(v, dag[v]) if matters else []
 
-        arcs = {
-            (u, v) for v, own in self._each("Confirming arcs", unconfirmed).items() for u in own
-        }
+        failed = self._each("Confirming arcs", unconfirmed)
+        arcs = {(u, v) for v in failed for u in failed[v]}
         return set(map(frozenset, arcs - self.constraints.required))
 
     def _unrefuted(self, v: int) -> dict[int, float]:
@@ -309,7 +319,8 @@ class _Refiner:
         return {self.at[v]: frozenset(self.at[u] for u in dag[v]) for v in self.nodes}
 
     def _adopt(self, families: ParentSetScores, arc_penalty: float, temperatures: Floats) -> None:
-        found, nodes = families.best_dag(arc_penalty, temperatures, self.progress), self.nodes
+        nodes = self.nodes
+        found = families.best_dag(arc_penalty, temperatures, self.progress)
         self.dag = {nodes[v]: frozenset(nodes[u] for u in found[v]) for v in found}
 
     def _each(self, title: str, task: Callable[[int], Result]) -> dict[int, Result]:
@@ -319,8 +330,8 @@ class _Refiner:
             return result
 
         self.progress.start(title, len(self.nodes))
-        found, size = sum(map(len, self.dag.values())), len(self.nodes)
-        slow = f"Each of {size:,} variables is tried with every other."
+        found = sum(map(len, self.dag.values()))
+        slow = f"Each of {len(self.nodes):,} variables is tried with every other."
         self.progress.describe_by(
             lambda: Status(f"A draft of {found:,} arcs." if found else "", slow)
         )

@@ -84,11 +84,14 @@ BLANKET_SEARCH_SWEEPS = 10
 
 # A variable's table of parent sets has 2 to this power entries, each a count over the rows.
 MOST_COUNTED_CANDIDATES = 10
-# Counts bear few parents, so a forward selection ends early. It also proposes its runners-up.
+# Counts bear few parents, so a forward selection ends early. Each of its steps, and each widening,
+# also proposes this many runners-up.
 COUNTED_RUNNERS_UP = 2
 # BDeu's equivalent sample size at each stage, as multiples of the learner's. Edges are weighed
 # under three, since BDeu is sensitive to it, and directed under one, so that equivalent DAGs tie.
-ESS_FACTORS = {"draft": (8,), "weigh": (1, 8, 64), "direct": (16,)}
+# A large one rewards idle parents of a nearly deterministic child, which then hide its real ones.
+# So the first draft has a small one, and the second finds the weak edges that this misses.
+ESS_FACTORS = {"first draft": (1,), "draft": (8,), "weigh": (1, 8, 64), "direct": (16,)}
 
 # The mixed score (mixed_model.py)
 

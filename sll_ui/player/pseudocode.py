@@ -91,7 +91,7 @@ _LISTINGS: dict[int | str, tuple[str, list[tuple[int, int, str]]]] = {
     "sll+r": (
         "SLL+R · refined",
         [
-            (2, 0, "propose edges: Algorithm 1 for every v, and what would improve a first DAG"),
+            (2, 0, "propose edges: a forward selection for each v, and what improves a first DAG"),
             (4, 0, "keep each edge that is more likely than not, averaging over DAGs and priors"),
             (5, 0, "direct them as in the best-scoring DAG"),
             (6, 0, "the answer is that DAG"),
