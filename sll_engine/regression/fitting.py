@@ -211,10 +211,11 @@ def covariance_of(x: Floats, y: Floats, weights: Floats, fit: Fit, is_continuous
         squares = (y - x @ fit.coefficients)[:, 0] ** 2 + lost_to_leverage
         scores = cross_products(x, weights * squares.clip(0) / noise**2)
         return inverse @ (scores + np.diag(precision)) @ inverse
+    if y.shape[1] > FEW_OUTPUTS:
+        regression = LogisticRegression(x, y, weights)
+        return regression.covariances(regression.at(fit.coefficients), precision)
     probabilities = probabilities_of(x @ fit.coefficients).T
     own = [cross_products(x, weights * p * (1 - p)) for p in probabilities]
-    if len(own) > FEW_OUTPUTS:
-        return _inverse(np.array(own), precision)
     blocks = [[block] * len(own) for block in own]
     for j, k in zip(*np.triu_indices(len(own), 1)):
         shared = cross_products(x, weights * probabilities[j] * probabilities[k])

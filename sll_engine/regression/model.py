@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import copy
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -314,6 +315,13 @@ class AdditiveModel:
         )
         return {"main": whole[:, :1], "curve": whole[:, 1:]}
 
+    def _sizes(self, term: Term) -> dict[Part, int]:
+        """The widths of `_parts`, without multiplying out a product."""
+        if len(term.names) == 1:
+            return {part: block.shape[1] for part, block in self._parts(term, {}).items()}
+        size = math.prod(self.sample.basis(name).reduced_features.shape[1] for name in term.names)
+        return {"main": min(size, 1), "curve": max(size - 1, 0)}
+
     def _lay_out(self) -> None:
         """Give each term, and each of its blocks, a span of the features. The constant is first."""
         self.spans: dict[Term, slice] = {}
@@ -321,10 +329,9 @@ class AdditiveModel:
         width = 1
         for term in self.terms:
             first = width
-            any_row = dict.fromkeys(term.names, 0.0) if len(term.names) > 1 else {}
-            for part, block in self._parts(term, any_row).items():
-                self._blocks[term.names, part] = slice(width, width + block.shape[1])
-                width += block.shape[1]
+            for part, size in self._sizes(term).items():
+                self._blocks[term.names, part] = slice(width, width + size)
+                width += size
             self.spans[term] = slice(first, width)
         self._width = width
 
