@@ -22,6 +22,9 @@ STALE_AFTER = 8  # conjugate steps; a preconditioner that needs more is made aga
 UNSOLVED_SHARE = 0.02  # of a step's gain, which may be left to the next step
 # Past this many outputs, steps are found in single precision, which halves their time.
 FEW_OUTPUTS = 6
+# Indicators of many states are held as a sparse matrix, from this width and under this density.
+WIDE = 200
+SPARSE = 0.05
 NEGLIGIBLE_CURVATURE = 0.02  # of a class's mean p(1 - p); such rows stay out of its block
 ROUNDING = {np.float64: 1e-11, np.float32: 1e-6}  # of a sum of products
 
@@ -42,16 +45,23 @@ class LogisticRegression:
     """`features` is [row, feature], and `y` is [row, output] of ones and zeros."""
 
     def __init__(self, features: Floats, y: Floats, weights: Floats) -> None:
-        self._features, self._weights = features, weights
+        self._features: Any = features
+        self._weights = weights
         self._y = np.ascontiguousarray(y.T)
         self._moments = features.T @ (y * weights[:, None])
         self._type: Any = np.float64 if len(self._y) <= FEW_OUTPUTS else np.float32
         self._rough = features
+        self._is_sparse = False
         if self._type is np.float32:
             self._rough = np.ascontiguousarray(features, self._type)
+        elif features.shape[1] >= WIDE and np.count_nonzero(features) < SPARSE * features.size:
+            from scipy.sparse import csr_array  # slow to import
+
+            self._is_sparse = True
+            self._features = csr_array(features)
 
     def at(self, coefficients: Floats) -> Point:
-        logits = coefficients.T @ self._features.T
+        logits = np.ascontiguousarray(coefficients.T @ self._features.T)
         if len(logits) == 1:
             log_totals = np.logaddexp(0, logits[0])
             probabilities = np.exp(logits - log_totals)
@@ -93,10 +103,14 @@ class LogisticRegression:
         curvatures = point.probabilities * (1 - point.probabilities)
         roots = np.sqrt(curvatures * self._weights).astype(self._type)
         blocks = np.empty((len(roots), len(precision), len(precision)), self._type)
-        counts = curvatures >= NEGLIGIBLE_CURVATURE * curvatures.mean(axis=1, keepdims=True)
+        is_kept = curvatures >= NEGLIGIBLE_CURVATURE * curvatures.mean(axis=1, keepdims=True)
         for output, block in enumerate(blocks):
+            if self._is_sparse:
+                scaled = self._features * roots[output][:, None]
+                block[:] = (scaled.T @ scaled).toarray()
+                continue
             if len(blocks) > FEW_OUTPUTS:
-                rows = np.flatnonzero(counts[output])
+                rows = np.flatnonzero(is_kept[output])
                 scaled = self._rough.take(rows, axis=0)
                 scaled *= roots[output].take(rows)[:, None]
             else:

@@ -3,51 +3,36 @@
 from __future__ import annotations
 
 import copy
-import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from sll_engine.progress import Progress
 from sll_engine.regression import fitting
-from sll_engine.regression.bases import NONLINEAR, Part
+from sll_engine.regression.bases import NONLINEAR
 from sll_engine.regression.clustered import ClusteredRows
-from sll_engine.regression.interactions import products, promising_products
+from sll_engine.regression.interactions import promising_products
 from sll_engine.regression.linear import Floats, cross_products, inverse_factor, quantiles, whitener
 from sll_engine.regression.logistic import FEW_OUTPUTS, null_coefficients, probabilities_of
 from sll_engine.regression.retransformation import Retransformation
 from sll_engine.regression.sample import TargetSample
+from sll_engine.regression.terms import DesignMatrix, Term
 
 SEARCH_ROUNDS = 3
 NATS_PER_PRODUCT = 2  # that a round must gain, since picking the best of many flatters them
 LEAST_CURVE_EVIDENCE = 2.0  # a log Bayes factor; a column with less enters as a straight line
 LEAST_SCALE_EVIDENCE = 2.0  # nats, by which normal scores must predict a target's values better
 MOST_IMPOSSIBLE_SHARE = 0.01  # of the rows, with a negative mean for a target that never is
-STEPS_FOR_NEW_TERMS = 3
-MERGED_ROWS = 200
+STEPS_FOR_NEW_TERMS = 3  # of the evidence rule, in a refit of many classes
+MERGED_ROWS = 200  # quantiles of a lone column, in a fit of many classes
+FIRST_RESIDUAL_VARIANCE = 0.5
 MINOR_VARIANCE = fitting.FIRST_VARIANCE / 10  # to start from, where most come to little
 
 
-class Term(NamedTuple):
-    """One column, or the product of two or three.
-
-    A `reduced` column gets only a few features, all shrunk, and a `straight` one gets no curve.
-    """
-
-    names: tuple[str, ...]
-    reduced: bool = False
-    straight: bool = False
-
-    @property
-    def is_main(self) -> bool:
-        return len(self.names) == 1 and not self.reduced
-
-
-class AdditiveModel:
+class AdditiveModel(DesignMatrix):
     """Fitted to the sample's rows with these `weights`. `start` is a model with similar terms."""
 
     fit: fitting.Fit
@@ -62,13 +47,12 @@ class AdditiveModel:
         start: AdditiveModel | None = None,
     ) -> None:
         progress.check()
-        self.sample = sample
-        self.terms = tuple(terms)
+        super().__init__(sample, terms)
         self.weights = weights
         self._progress = progress
+        # The model made by `on` that this one is a variant of.
         self._ancestor: AdditiveModel | None = start and (start._ancestor or start)
-        self._lay_out()
-        origins = self._origins(start)
+        origins = self.origins(start)
         prior = self._prior(start, origins)
         if sample.is_continuous:
             self._products = self._cross_products(start, origins)
@@ -78,7 +62,7 @@ class AdditiveModel:
                 products_of_y[:-1, None],
                 products_of_y[-1],
                 prior,
-                start.fit.residual_variance if start else 0.5,
+                start.fit.residual_variance if start else FIRST_RESIDUAL_VARIANCE,
             )
         else:
             features, y, counts = self._rows_to_fit()
@@ -144,23 +128,6 @@ class AdditiveModel:
     def __getstate__(self) -> dict[str, object]:
         return self.__dict__ | {"_progress": None}  # its lock cannot be pickled
 
-    def features(self) -> Floats:
-        """[row, feature], made anew: it is too large to keep for every model."""
-        features = np.empty((len(self.weights), self._width), order="F")
-        features[:, 0] = 1
-        for term in self.terms:
-            np.concatenate(self.blocks(term, {}), axis=1, out=features[:, self.spans[term]])
-        return features
-
-    def features_at(self, values: Mapping[str, float]) -> Floats:
-        """[1, feature], for a value of each column."""
-        blocks = (block for term in self.terms for block in self.blocks(term, values))
-        return np.hstack([np.ones((1, 1)), *blocks])
-
-    def blocks(self, term: Term, fixed: Mapping[str, float]) -> list[Floats]:
-        """A term's features, with the `fixed` columns at one value for all rows."""
-        return list(self._parts(term, fixed).values())
-
     def predict(self, features: Floats) -> Floats:
         """On the scale of `sample.y`."""
         outputs = features @ self.fit.coefficients
@@ -205,11 +172,11 @@ class AdditiveModel:
             return kept.adding([name for name in self.names if name not in kept.names])
         values, rows = self.sample.target.values, self.weights.sum()
         terms = [Term(term.names, term.reduced) for term in self.terms if len(term.names) == 1]
-        plain = AdditiveModel(self.sample.untransformed, terms, self.weights, Progress())
-        negative_share = self.weights @ (plain.means[:, 0] < 0) / rows
+        in_units = AdditiveModel(self.sample.untransformed, terms, self.weights, Progress())
+        negative_share = self.weights @ (in_units.means[:, 0] < 0) / rows
         if values.min() >= 0 and negative_share > MOST_IMPOSSIBLE_SHARE:
             return self
-        plain = plain._straightened()._with_interactions()
+        in_units = in_units._straightened()._with_interactions()
 
         def log_error(model: AdditiveModel) -> float:
             """Generalized cross-validation in the target's units, in nats."""
@@ -220,8 +187,8 @@ class AdditiveModel:
             residual_df = max(rows - model.fit.effective_df, 0.5)
             return float(rows / 2 * (np.log(squares) - 2 * np.log(residual_df)))
 
-        plain._ancestor = None
-        return plain if log_error(plain) <= log_error(self) + LEAST_SCALE_EVIDENCE else self
+        in_units._ancestor = None
+        return in_units if log_error(in_units) <= log_error(self) + LEAST_SCALE_EVIDENCE else self
 
     def _by_gls(self) -> AdditiveModel:
         """For a continuous time series, the same terms fitted by generalized least squares."""
@@ -275,7 +242,7 @@ class AdditiveModel:
         """
         curves = {}
         for term in self.terms:
-            spans = [self._blocks.get((term.names, part)) for part in NONLINEAR]
+            spans = [self.block_spans.get((term.names, part)) for part in NONLINEAR]
             if term.is_main and any(spans) and (names is None or term.names[0] in names):
                 curves[term] = np.r_[tuple(span for span in spans if span)]
         idle = fitting.without_evidence(self.fit, self._posterior, curves, LEAST_CURVE_EVIDENCE)
@@ -303,55 +270,13 @@ class AdditiveModel:
             model = richer
         return model
 
-    def _parts(self, term: Term, fixed: Mapping[str, float]) -> dict[Part, Floats]:
-        bases = [self.sample.basis(name) for name in term.names]
-        values = [np.array([fixed[name]]) if name in fixed else None for name in term.names]
-        if term.is_main or (len(bases) == 1 and not bases[0].column.is_ordered):
-            parts = bases[0].full_features if values[0] is None else bases[0].full(values[0])
-            left_out = NONLINEAR if term.straight else ()
-            return {part: block for part, block in parts.items() if part not in left_out}
-        whole = products(
-            [b.reduced_features if v is None else b.reduced(v) for b, v in zip(bases, values)]
-        )
-        return {"main": whole[:, :1], "curve": whole[:, 1:]}
-
-    def _sizes(self, term: Term) -> dict[Part, int]:
-        """The widths of `_parts`, without multiplying out a product."""
-        if len(term.names) == 1:
-            return {part: block.shape[1] for part, block in self._parts(term, {}).items()}
-        size = math.prod(self.sample.basis(name).reduced_features.shape[1] for name in term.names)
-        return {"main": min(size, 1), "curve": max(size - 1, 0)}
-
-    def _lay_out(self) -> None:
-        """Give each term, and each of its blocks, a span of the features. The constant is first."""
-        self.spans: dict[Term, slice] = {}
-        self._blocks: dict[tuple[tuple[str, ...], Part], slice] = {}
-        width = 1
-        for term in self.terms:
-            first = width
-            for part, size in self._sizes(term).items():
-                self._blocks[term.names, part] = slice(width, width + size)
-                width += size
-            self.spans[term] = slice(first, width)
-        self._width = width
-
-    def _origins(self, start: AdditiveModel | None) -> NDArray[np.intp]:
-        """Where each feature is in `start`, or -1."""
-        origins = np.full(self._width, -1)
-        if start is not None:
-            origins[0] = 0
-            for key, here in self._blocks.items():
-                if there := start._blocks.get(key):
-                    origins[here] = np.r_[there]
-        return origins
-
     def _prior(self, start: AdditiveModel | None, origins: NDArray[np.intp]) -> fitting.Prior:
-        groups = np.zeros(self._width, np.intp)
-        is_main = np.zeros(self._width, bool)
-        variances = np.full(self._width, fitting.FIRST_VARIANCE)
+        groups = np.zeros(self.width, np.intp)
+        is_main = np.zeros(self.width, bool)
+        variances = np.full(self.width, fitting.FIRST_VARIANCE)
         variances[0] = fitting.MOST_VARIANCE
         main_effects = {term.names for term in self.terms if term.is_main}
-        for group, ((names, part), span) in enumerate(self._blocks.items(), 1):
+        for group, ((names, part), span) in enumerate(self.block_spans.items(), 1):
             groups[span] = group
             is_main[span] = names in main_effects and part in ("main", "missing")
             if names not in main_effects:
@@ -374,7 +299,7 @@ class AdditiveModel:
         _, groups = np.unique(np.searchsorted(marks, values), return_inverse=True)
         totals = np.bincount(groups, weights)
         means = np.array([np.bincount(groups, weights * x) for x in (*features.T, *y.T)]) / totals
-        return means[: self._width].T, means[self._width :].T, totals.astype(float)
+        return means[: self.width].T, means[self.width :].T, totals.astype(float)
 
     def _carried_over(
         self, start: AdditiveModel, origins: NDArray[np.intp], prior: fitting.Prior
@@ -384,16 +309,16 @@ class AdditiveModel:
         A fit of many classes is slow, so it keeps the variances of `start` unless it has new terms.
         """
         is_old = origins >= 0
-        coefficients = np.zeros((self._width, self.sample.y.shape[1]))
+        coefficients = np.zeros((self.width, self.sample.y.shape[1]))
         coefficients[is_old] = start.fit.coefficients[origins[is_old]]
         if coefficients.shape[1] <= FEW_OUTPUTS:
             return fitting.Start(coefficients), prior
-        lost = np.setdiff1d(np.arange(start._width), origins)
+        lost = np.setdiff1d(np.arange(start.width), origins)
         if len(lost):
             both = np.hstack([self.features(), start.features()[:, lost]])
-            products = cross_products(both, self.weights)[: self._width]
-            factor = inverse_factor(products[:, : self._width], 1 / prior.variances)
-            slopes = factor.T @ (factor @ products[:, self._width :])
+            products = cross_products(both, self.weights)[: self.width]
+            factor = inverse_factor(products[:, : self.width], 1 / prior.variances)
+            slopes = factor.T @ (factor @ products[:, self.width :])
             coefficients += slopes @ start.fit.coefficients[lost]
             variances = np.maximum(prior.variances, (coefficients**2).mean(axis=1))
             prior = replace(prior, variances=np.where(prior.is_main, variances, prior.variances))
@@ -411,7 +336,7 @@ class AdditiveModel:
         """Of the features and then y. Those that `start` has are not summed again."""
         if start is None:
             return cross_products(np.hstack([self.features(), self.sample.y]), self.weights)
-        origins = np.append(origins, start._width)
+        origins = np.append(origins, start.width)
         products = start._products[np.ix_(origins, origins)]
         new = np.flatnonzero(origins < 0)
         if len(new):

@@ -8,6 +8,7 @@ from scipy.special import expit
 
 from sll_engine import Progress, read_table
 from sll_engine.analysis.report.curves import contrasts_of
+from sll_engine.regression import logistic
 from sll_engine.regression.model import AdditiveModel
 from sll_engine.regression.resampling import DistinctRows
 from sll_engine.regression.sample import TargetSample
@@ -92,3 +93,14 @@ def test_a_thinned_table_keeps_its_groups_whatever_the_order_of_its_rows():
         return data.scale(0).values().tolist()
 
     assert rows(f) == rows(f[::-1])
+
+
+@pytest.mark.parametrize("classes", [2, 3])
+def test_many_states_fit_alike_as_a_sparse_matrix(monkeypatch, classes):
+    f, rng = causes(0, 1500)
+    f["c"] = [f"shop {k}" for k in rng.integers(60, size=1500)]
+    f["y"] = [f"class {k}" for k in np.digitize(f.a + rng.normal(size=1500), range(classes - 1))]
+    dense = model_of(f).predictions
+    monkeypatch.setattr(logistic, "WIDE", 10)
+    monkeypatch.setattr(logistic, "SPARSE", 0.5)
+    assert model_of(f).predictions == pytest.approx(dense)

@@ -12,7 +12,7 @@ from sll_engine.regression.model import AdditiveModel
 from sll_engine.regression.screening import Screen
 
 LEAST_KEPT = 0.8
-# Without this, any column that is a little useful would stand in for a member that is no more so.
+# Without this, any column that is a little useful would be a surrogate for a member as weak.
 LEAST_LIKENESS = 0.4
 LEAST_NATS = 2.0
 CANDIDATES = 40

@@ -60,17 +60,19 @@ class WhatIf:
         return self._row(int(self._distances(middle).argmin()))
 
     def row_at(self, share: float, output: int = 0) -> dict[str, float]:
-        """A real row, with few blanks, whose prediction is above about that share of them."""
+        """A real and fairly complete row whose prediction is above about that share of them."""
         order = np.argsort(self._model.predictions[:, output], kind="stable")
         weights = self._sample.weights[order]
         middle = int(np.searchsorted(weights.cumsum(), share * weights.sum()))
         reach = len(order) // 100
         near = order[max(middle - reach, 0) : middle + reach + 1]
-        blanks = np.sum([np.isnan(column.values[near]) for column in self.columns.values()], axis=0)
-        return self._row(int(near[blanks.argmin()]))
+        missing = np.sum(
+            [np.isnan(column.values[near]) for column in self.columns.values()], axis=0
+        )
+        return self._row(int(near[missing.argmin()]))
 
     def choices(self, name: str) -> list[float]:
-        """Values to offer: every state, or real amounts spread over the range, and a blank."""
+        """Values to offer: every state, or real values spread over the range, and NaN."""
         column = self.columns[name]
         values = column.levels
         if column.is_continuous:
@@ -82,7 +84,7 @@ class WhatIf:
         return list(offered) if column.known.all() else [*offered, np.nan]
 
     def coded(self, given: Mapping[str, object]) -> dict[str, float]:
-        """Numbers, states and None for a blank, as `forecast` takes them. The rest are typical."""
+        """Numbers, states and None for missing, as `forecast` takes them. The rest are typical."""
         values = dict(self.typical)
         for name, value in given.items():
             if name not in self.columns:
@@ -92,22 +94,24 @@ class WhatIf:
 
     def forecast(self, values: Mapping[str, float]) -> Forecast:
         sample, unseen = self._sample, self._unseen(values)
-        guess = self._model.predict(self._model.features_at(values))[0]
+        predicted = self._model.predict(self._model.features_at(values))[0]
         if not sample.is_continuous:
-            chances = [1 - guess[0], guess[0]] if len(sample.target.levels) == 2 else guess
+            chances = (
+                [1 - predicted[0], predicted[0]] if len(sample.target.levels) == 2 else predicted
+            )
             return Forecast(tuple(map(float, chances)), sample.target.labels, unseen=unseen)
         # The residuals of the rows with the nearest predictions carry skew and uneven scatter.
         fitted, y = self._model.predictions[:, 0], sample.target.values
         count = max(LEAST_SIMILAR_ROWS, int(SIMILAR_SHARE * len(y)))
-        rows = np.argsort(np.abs(fitted - guess[0]), kind="stable")[:count]
+        rows = np.argsort(np.abs(fitted - predicted[0]), kind="stable")[:count]
         leverage = self._model.fit.effective_df / sample.weights.sum()
         widening = 1 / (1 - min(leverage, MOST_LEVERAGE))  # to leave-one-out residuals
-        outcomes = guess[0] + widening * (sample.y[rows, 0] - fitted[rows])
+        outcomes = predicted[0] + widening * (sample.y[rows, 0] - fitted[rows])
         outcomes = sample.in_units(outcomes).clip(y.min(), y.max())
         weights, edges = sample.weights[rows], self._edges
         totals = np.histogram(outcomes.clip(edges[0], edges[-1]), edges, weights=weights)[0]
         low, high = quantiles(outcomes, weights, [0.1, 0.9]).tolist()
-        mean = float(np.clip(self._model.retransformation.means(guess)[0], y.min(), y.max()))
+        mean = float(np.clip(self._model.retransformation.means(predicted)[0], y.min(), y.max()))
         chances = tuple((totals / totals.sum()).tolist())
         return Forecast(chances, (), tuple(edges.tolist()), mean, (low, high), unseen)
 
@@ -165,7 +169,7 @@ class WhatIf:
         return np.sqrt(sum(squares, np.zeros(len(self._sample.weights))))
 
     def _gaps(self, name: str, value: float) -> Floats:
-        """Another state, or a blank against a value, counts as half of the range."""
+        """Another state, or missing against a value, counts as half of the range."""
         column = self.columns[name]
         if np.isnan(value):
             return np.where(column.known, 0.5, 0.0)

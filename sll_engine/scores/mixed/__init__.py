@@ -1,1 +1,1 @@
-"""The mixed score: amounts as amounts, ordered answers as ordered, categories as categories."""
+"""The mixed score: a Gaussian BIC for continuous, ordinal and nominal columns together."""
