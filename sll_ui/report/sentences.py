@@ -252,12 +252,14 @@ def _beyond_the_contrast(report: Report, name: str, link: Link) -> str:
     curve, member = link.held, member_named(report, name)
     series = _telling_series(curve)
     parts = []
-    if _is_clear(curve, series) and curve.common.sum() > 2:
+    extremes = _extremes(curve, series)
+    is_told = link.effect is not None and set(curve.at[list(extremes)]) == set(link.effect.at)
+    if _is_clear(curve, series) and not is_told:
         heights, word = curve.middle[:, series], "at" if curve.column.is_continuous else "for"
         low, high = (
             f"{height_text(report, heights[k], float(np.ptp(heights)))} {word} "
             f"{value_text(curve.column, curve.at[k])}"
-            for k in _extremes(curve, series)
+            for k in extremes
         )
         what = subject(report, series if curve.middle.shape[1] > 1 else None)
         parts.append(f"Over its common values, {what} runs from {low} to {high}.")
