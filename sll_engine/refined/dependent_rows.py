@@ -221,10 +221,6 @@ class PanelRegression:
         if v not in self._own:
             own = self._whitened[self._spans[v]]
             self._own[v] = _ridged(own @ own.T)
-            if self._table.blocks[v].is_shrunk:  # its features are read as of variance 1
-                squares = self._raw[self._spans[v]] ** 2
-                variances = np.average(squares, axis=1, weights=self._panel.weights)
-                self._own[v][np.diag_indices(len(own))] /= variances.clip(RIDGE, 1)
         return self._own[v]
 
     def _interaction(self, first: int, second: int) -> Floats:

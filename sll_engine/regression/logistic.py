@@ -92,7 +92,8 @@ class LogisticRegression:
             else:
                 step, products = self._solve(point, precision, covariances, gradient)
             before, point = point, self._descend(point, step, precision)
-            if np.vdot(gradient, step) / 2 < tolerance or point is before:
+            is_solved = products < MOST_CONJUGATE_STEPS  # or the gain to be had is understated
+            if (is_solved and np.vdot(gradient, step) / 2 < tolerance) or point is before:
                 break
             if len(covariances) <= FEW_OUTPUTS or products > STALE_AFTER:
                 covariances = None

@@ -118,7 +118,7 @@ def test_a_wide_table_scores_as_a_narrow_one_does_without_curves(monkeypatch):
 def test_filling_blanks_equals_the_textbook_steps():
     rng = np.random.default_rng(0)
     x, weights = rng.normal(size=(60, 4)) @ rng.normal(size=(4, 4)) / 2, rng.uniform(1, 3, 60)
-    known = rng.random(x.shape) > 0.25
+    known = rng.random(x.shape) > [0.25, 0, 0.25, 0.25]
     mean, covariance = np.zeros(4), np.eye(4)
     for _ in range(3):
         filled, doubt = x.copy(), np.zeros((4, 4))
@@ -129,7 +129,7 @@ def test_filling_blanks_equals_the_textbook_steps():
             doubt[np.ix_(~has, ~has)] += weight * left
         mean = np.average(filled, axis=0, weights=weights)
         covariance = np.cov(filled.T, aweights=weights, bias=True) + doubt / weights.sum()
-    found = em_covariance(lambda: [(x, known, weights)], np.eye(4), 3)
+    found = em_covariance(lambda: [(x, known, weights)], np.array([0, 2, 3]), np.eye(4), 3)
     assert found == pytest.approx(covariance, abs=1e-4)
 
 

@@ -11,35 +11,50 @@ from collections.abc import Callable, Iterable
 import numpy as np
 from numpy.typing import NDArray
 
-from sll_engine.regression.encoding import Floats
-from sll_engine.runtime.kernels import kernel
+from sll_engine.regression.linear import Floats, cross_products
+from sll_engine.runtime.kernels import Ints, kernel
 
 # Features by row, which of them are known, and the rows' weights.
 Chunk = tuple[Floats, NDArray[np.bool_], Floats]
 
 SETTLED = 2e-3  # no correlation moves by more than this
-LEAST_EIGENVALUE = 1e-2  # of the first guess, which need not be a covariance at all
+LEAST_EIGENVALUE = 1e-2  # of the start, which need not be a covariance at all
 RIDGE = 1e-6
 
 
-def em_covariance(chunks: Callable[[], Iterable[Chunk]], guess: Floats, rounds: int) -> Floats:
-    """For features of about unit variance and zero mean, from a first guess."""
-    values, vectors = np.linalg.eigh(guess)
+def em_covariance(
+    chunks: Callable[[], Iterable[Chunk]], incomplete: Ints, start: Floats, rounds: int
+) -> Floats:
+    """For features of about unit variance and zero mean, of which only `incomplete` have gaps."""
+    values, vectors = np.linalg.eigh(start)
     covariance = (vectors * np.maximum(values, LEAST_EIGENVALUE)) @ vectors.T
-    size, mean = len(guess), np.zeros(len(guess))
-    for _ in range(rounds):
-        precision = np.linalg.inv(covariance + RIDGE * np.eye(size))
-        products, sums, total = np.zeros((size, size)), np.zeros(size), 0.0
+    size = len(start)
+    mean = np.zeros(size)
+    # Sums of products about zero. Only those of incomplete features change from round to round.
+    products = np.zeros((size, size))
+    for number in range(rounds):
+        precision = np.linalg.solve(covariance + RIDGE * np.eye(size), np.eye(size)[:, incomplete])
+        changing = np.zeros((len(incomplete), size))
+        conditional = np.zeros((len(incomplete), len(incomplete)))
+        sums, total = np.zeros(size), 0.0
         for features, known, weights in chunks():
-            filled = np.where(known, features - mean, 0.0)
-            impute(filled, known, weights, filled @ precision, precision, products)
+            known = np.ascontiguousarray(known[:, incomplete])
+            filled = features.copy()
+            filled[:, incomplete] = np.where(known, features[:, incomplete], mean[incomplete])
+            deviations = np.ascontiguousarray(filled[:, incomplete] - mean[incomplete])
+            gradients = filled @ precision - mean @ precision
+            impute(deviations, known, weights, gradients, precision[incomplete], conditional)
+            filled[:, incomplete] = deviations + mean[incomplete]
+            if number == 0:
+                products += cross_products(filled, weights)
+            changing += (filled[:, incomplete].T * weights) @ filled
             sums += weights @ filled
             total += weights.sum()
-            filled *= np.sqrt(weights)[:, None]
-            products += filled.T @ filled
-        shift, before = sums / total, covariance
-        mean = mean + shift
-        covariance = products / total - np.outer(shift, shift)
+        changing[:, incomplete] += conditional
+        products[incomplete] = changing
+        products[:, incomplete] = changing.T
+        mean, before = sums / total, covariance
+        covariance = products / total - np.outer(mean, mean)
         if np.abs(covariance - before).max() < SETTLED:
             break
     return covariance

@@ -73,7 +73,9 @@ def imputed_correlations(table: FeatureTable, pairwise: Moments, progress: Progr
     cost = len(table.weights) * len(pairwise.means) ** 2
     rounds = max(1, min(MOST_EM_ROUNDS, int(EM_BUDGET / cost)))
     kept = list(chunks()) if rounds > 1 else None
-    covariance = em_covariance(lambda: kept or chunks(), pairwise.correlations, rounds)
+    has_missing = np.repeat([block.has_missing for block in table.blocks], table.widths)
+    incomplete = np.flatnonzero(has_missing)
+    covariance = em_covariance(lambda: kept or chunks(), incomplete, pairwise.correlations, rounds)
     for _, span in table.spans():  # a feature under its least variance keeps its ridge
         covariance[span, span] += np.eye(span.stop - span.start) - pairwise.correlations[span, span]
     return _whitened(table, covariance, [0.0] * len(table.blocks))[0]
