@@ -24,7 +24,7 @@ from real_tables import TUNING, Case
 from sll_engine import SLL, read_table
 from sll_engine.graphs.distances import blankets_of
 from sll_engine.learner import engine_of
-from sll_engine.refined import blanket, tuning
+from sll_engine.refined import tuning
 from sll_engine.refined.selection import Selection
 
 SIMULATED_TARGETS = 6  # in each network
@@ -42,12 +42,11 @@ RULES: dict[str, AbstractContextManager[Any]] = {
     "no near-copy penalty": patch.object(tuning, "NEAR_COPY_PENALTY", 0),
     "no look-ahead": patch.object(tuning, "LOOK_AHEAD", 1),
     "no backward steps": skipping("_step_back"),
-    "no swapping or dropping": skipping("_swap_or_drop"),
+    "no dropping": skipping("_drop_redundant"),
     "no choice of the less noisy copy": skipping("_prefer_less_noisy_copies"),
     "no likelihood-ratio check": skipping("_check_by_likelihood_ratio"),
     "no interactions": skipping("_add_interactions"),
     "no missingness indicators": skipping("_add_missingness"),
-    "no network": patch.object(blanket, "_may_be_overruled", lambda *_: False),
 }
 
 

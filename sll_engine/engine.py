@@ -228,10 +228,10 @@ class Engine:
     @one_blas_thread()
     def refined(self, target: str) -> tuple[SearchContext, LocalNetwork]:
         """What is behind SLL+R's blanket of the target."""
-        t, study = self.position(target), self._context(target)
+        t, context = self.position(target), self._context(target)
         if t not in self._local_networks:
-            self._local_networks[t] = local_network(study, t)
-        return study, self._local_networks[t]
+            self._local_networks[t] = local_network(context, t)
+        return context, self._local_networks[t]
 
     def _built(self, method: str) -> Built:
         search, names = self.begin_search(), self.data.names

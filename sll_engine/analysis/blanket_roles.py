@@ -49,9 +49,9 @@ def local_surroundings(sll: SLL, target: str, *, method: str = "sll") -> Surroun
     A direction that only a distant v-structure implies is left open, and so is a disputed one.
     """
     if method == "sll+r":
-        study, local = engine_of(sll).refined(target)
-        sides = (frozenset(study.names[v] for v in side) for side in local.directions(study))
-        return Surroundings(local.blanket(study.names), *sides)
+        context, local = engine_of(sll).refined(target)
+        sides = (frozenset(context.names[v] for v in side) for side in local.directions(context))
+        return Surroundings(local.blanket(context.names), *sides)
     blanket, known = sll.markov_blanket(target), sll.settings.knowledge
     neighbors = blanket.neighbors
     children = neighbors & frozenset().union(*blanket.shared_children.values())

@@ -24,15 +24,15 @@ class Reason(NamedTuple):
     explained_by: tuple[str, ...] = ()
 
 
-def reason_for(study: SearchContext, local: LocalNetwork, other: int) -> Reason:
-    reasons = _Reasons(study, local, other)
+def reason_for(context: SearchContext, local: LocalNetwork, other: int) -> Reason:
+    reasons = _Reasons(context, local, other)
     return reasons.of_member() if other in local.members else reasons.of_outsider()
 
 
 class _Reasons:
-    def __init__(self, study: SearchContext, local: LocalNetwork, other: int) -> None:
-        self._study, self._local, self._other = study, local, other
-        self._name, self._target = study.names[other], study.names[local.target]
+    def __init__(self, context: SearchContext, local: LocalNetwork, other: int) -> None:
+        self._context, self._local, self._other = context, local, other
+        self._name, self._target = context.names[other], context.names[local.target]
 
     def of_member(self) -> Reason:
         local, v, name, target = self._local, self._other, self._name, self._target
@@ -47,11 +47,8 @@ class _Reasons:
             news = f"it was selected since whether it is blank says something about {target}"
             sentence = f"{name} is a neighbor of {target}: {news}."
         elif selection and v in selection.interactions:
-            partner = self._study.names[selection.interactions[v].partner]
+            partner = self._context.names[selection.interactions[v].partner]
             news = f"it was selected for its interaction with {partner}"
-            sentence = f"{name} is a neighbor of {target}: {news}."
-        elif selection and v not in selection.members:
-            news = "the best network links them, though it adds little to the other members"
             sentence = f"{name} is a neighbor of {target}: {news}."
         elif len(local.members) == 1:
             news = "it was selected, and no other column adds enough to it"
@@ -60,7 +57,7 @@ class _Reasons:
             news = f"in these rows it adds to what the other members say about {target}"
             sentence = f"{name} is a neighbor of {target}: {news}."
         if (margin := self._margin()) <= 0:
-            sentence += " It is a close call: the gain alone would not pay for the edge."
+            sentence += " It is a close call: its gain alone is less than the penalty for an edge."
         return Reason(sentence, margin)
 
     def of_outsider(self) -> Reason:
@@ -79,11 +76,11 @@ class _Reasons:
             cause = (
                 "It would add to the score, but the search did not keep it, so this is not sure."
             )
-        names = tuple(sorted(self._study.names[v] for v in separators))
+        names = tuple(sorted(self._context.names[v] for v in separators))
         return Reason(f"{opening} {cause}", margin, names)
 
     def _margin(self) -> float:
-        """What the column gains the blanket, less what it is charged."""
+        """What the column gains the blanket, less its penalty."""
         local, v, t = self._local, self._other, self._local.target
         selection = local.selection
         if selection and (v in selection.members) == (v in local.members):
@@ -99,19 +96,19 @@ class _Reasons:
         return max(self._arc(a, b) for a, b in free)
 
     def _arc(self, parent: int, child: int) -> float:
-        study, rest = self._study, sorted(self._local.dag[child] - {parent})
-        if len(rest) >= study.model.most_parents:  # no room, so beside the others but one
+        context, rest = self._context, sorted(self._local.dag[child] - {parent})
+        if len(rest) >= context.model.most_parents:  # no room, so beside the others but one
             return min(self._gain(parent, child, set(rest) - {u}) for u in rest)
-        scores = study.model.family_scores(
-            child, rest, [parent], set(rest), "weigh", study.progress
+        scores = context.model.family_scores(
+            child, rest, [parent], set(rest), "weigh", context.progress
         )
-        return float(scores[1] - scores[0]) - study.arc_penalty
+        return float(scores[1] - scores[0]) - context.arc_penalty
 
     def _gain(self, parent: int, child: int, given: Set[int]) -> float:
-        study = self._study
+        context = self._context
         return (
-            float(study.model.gains(child, given, np.array([parent]), study.progress)[0])
-            - study.arc_penalty
+            float(context.model.gains(child, given, np.array([parent]), context.progress)[0])
+            - context.arc_penalty
         )
 
     def _margin_given(self, given: Set[int]) -> float:
@@ -124,7 +121,7 @@ class _Reasons:
 
         Where some gain is left whatever is known, they are the ones that leave about the least.
         """
-        chosen, left = list[int](), self._study.by_name(self._local.members)
+        chosen, left = list[int](), self._context.by_name(self._local.members)
         margins = [self._margin_given(set())]
         while margins[-1] > 0 and left:
             given = {v: self._margin_given({*chosen, v}) for v in left}
@@ -136,10 +133,10 @@ class _Reasons:
             return set()  # it was a narrow miss, and no member accounts for it
         enough = 0 if least <= 0 else least + (margins[0] - least) / 20
         kept = set(chosen[: next(k for k, margin in enumerate(margins) if margin <= enough)])
-        for v in self._study.by_name(kept):
+        for v in self._context.by_name(kept):
             if self._margin_given(kept - {v}) <= enough:
                 kept.remove(v)
         return kept
 
     def _names(self, columns: Set[int]) -> str:
-        return listed({self._study.names[v] for v in columns}, MOST_NAMED, rest="other members")
+        return listed({self._context.names[v] for v in columns}, MOST_NAMED, rest="other members")

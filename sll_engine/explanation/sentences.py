@@ -30,7 +30,7 @@ class Explanation:
     leaves no choice. `exact` is False where GES stood in for the search.
 
     SLL+R makes no such calls. There `nodes` are the two and the blanket, and `margin` is what the
-    other column gains beside the rest of the blanket, less what it is charged.
+    other column gains beside the rest of the blanket, less its penalty.
     """
 
     target: str
@@ -70,8 +70,8 @@ def explain(engine: Engine, trace: Trace, other: str) -> Explanation:
 @one_blas_thread()
 def explain_refined(engine: Engine, target: str, other: str) -> Explanation:
     target, other = _checked_pair(engine, target, other)
-    study, local = engine.refined(target)
-    blanket = local.blanket(study.names)
+    context, local = engine.refined(target)
+    blanket = local.blanket(context.names)
     relation: Literal["neighbor", "spouse", "none"] = (
         "neighbor"
         if other in blanket.neighbors
@@ -79,7 +79,7 @@ def explain_refined(engine: Engine, target: str, other: str) -> Explanation:
         if other in blanket.spouses
         else "none"
     )
-    sentence, margin, separators = reason_for(study, local, engine.data.index(other))
+    sentence, margin, separators = reason_for(context, local, engine.data.index(other))
     sentence = _with_knowledge(engine, target, other, sentence, relation == "spouse")
     nodes = tuple(sorted({target, other, *blanket.members}, key=engine.data.index))
     known, arcs = engine.settings.knowledge, [(target, other), (other, target)]

@@ -1,8 +1,8 @@
-"""One target's blanket by SLL+R, from a network on its surroundings alone."""
+"""One target's blanket by SLL+R: by selection, or under counts from a network around it."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Sequence, Set
 from dataclasses import dataclass, replace
 from functools import cache
 
@@ -46,86 +46,56 @@ class LocalNetwork:
 def local_network(context: SearchContext, target: int) -> LocalNetwork:
     """The blanket, with each member's role."""
     context.progress.start("Finding the surroundings")
-    required = context.constraints.required_neighbors(target)
-    if not isinstance(context.model, MixedModel):
-        surroundings = _NearbyColumns(context, target)
-        surroundings.take_strongest_partners()
-        *_, dag = surroundings.networks(surroundings.proposed_by(target) | required)
-        return LocalNetwork(target, dag, *_blanket_in(dag, target), None)
-    selection = Selection(context, context.model, target, required)
-    if not _may_be_overruled(context, selection):
-        return _with_roles(
-            context, target, selection, _network_on_members(context, target, selection)
-        )
-    return _around_selection(context, target, selection)
+    if isinstance(context.model, MixedModel):
+        return _with_roles(context, target, Selection(context, context.model, target))
+    dag = _NearbyColumns(context, target).network()
+    return LocalNetwork(target, dag, *_blanket_in(dag, target), None)
 
 
 def blanket_members(context: SearchContext, target: int) -> frozenset[int]:
-    """The members of `local_network`, without a network that could only give their roles."""
-    if not isinstance(context.model, MixedModel) or context.constraints.has_knowledge:
+    """The members of `local_network`, without a network where that could only give their roles."""
+    if not isinstance(context.model, MixedModel):
         return local_network(context, target).members
-    selection = Selection(context, context.model, target, frozenset())
-    if not _may_be_overruled(context, selection):
-        return selection.members
-    return _around_selection(context, target, selection).members
+    selection = Selection(context, context.model, target)
+    if _spouses_by_knowledge(context, target, selection.members):
+        return _with_roles(context, target, selection).members
+    return selection.members
 
 
-def _may_be_overruled(context: SearchContext, selection: Selection) -> bool:
-    """Not where rows are dependent, since the network's search counts each as fresh evidence."""
-    return context.dependent_rows is None
-
-
-def _network_on_members(context: SearchContext, target: int, selection: Selection) -> Dag:
-    columns = {target, *selection.members}
-    columns.update(*map(context.constraints.required_neighbors, selection.members))
-    return refined_dag(replace(context, dependent_rows=None), columns, target)[0]
-
-
-def _around_selection(context: SearchContext, target: int, selection: Selection) -> LocalNetwork:
-    """The blanket of a network on the surroundings, if that accounts for the selection."""
-    for dag in _NearbyColumns(context, target).networks(selection.members):
-        local = LocalNetwork(target, dag, *_blanket_in(dag, target), selection)
-        if not _accounts_for(context, local, selection):
-            return _with_roles(context, target, selection, dag)
-        if local.members <= selection.members:
-            break
-    return local
-
-
-def _accounts_for(context: SearchContext, local: LocalNetwork, selection: Selection) -> bool:
-    """Whether a network's blanket has all that the regression found, but for one close call.
-
-    Then the network knows better: it pools the evidence of a spouse's two arcs, and of children
-    that say nearly the same thing. It may at most double the blanket.
-    """
-    lost = selection.members - local.members
-    if len(lost) > 1 or any(selection.margin(v) >= tuning.CLOSE_CALL for v in lost):
-        return False
-    added = local.members - selection.members
-    is_sparse = sum(map(len, local.dag.values())) <= tuning.SPARSE_ARCS * len(local.dag)
-    # With more columns than rows, even the surroundings were picked partly by chance.
-    if not is_sparse or len(context.names) > context.model.rows:
-        return not added
-    return len(added) <= max(len(selection.members), 2)
-
-
-def _with_roles(
-    context: SearchContext, target: int, selection: Selection, dag: Dag
-) -> LocalNetwork:
-    """The selection's members in the network's roles, with the spouses that knowledge implies."""
-    members, constraints = selection.members, context.constraints
-    spouses = {}
-    for spouse, children in _blanket_in(dag, target)[1].items():
-        shared = children & members
-        is_required = any((spouse, child) in constraints.required for child in shared)
-        is_ineligible = not constraints.allows_edge(spouse, target)
-        if shared and (spouse in members or is_ineligible or is_required):
-            spouses[spouse] = shared
+def _with_roles(context: SearchContext, target: int, selection: Selection) -> LocalNetwork:
+    """The selected members, in the roles that a network on them and the target gives."""
+    members = selection.members
+    possible = members | _spouses_by_knowledge(context, target, members)
+    if possible == members:  # they have passed the design's test
+        context = replace(context, dependent_rows=None)
+    dag = refined_dag(context, {target, *possible}, target)[0]
+    shared = {s: children & members for s, children in _blanket_in(dag, target)[1].items()}
+    spouses = {s: children for s, children in shared.items() if children}
     return LocalNetwork(target, dag, members.difference(spouses), spouses, selection)
 
 
+def _spouses_by_knowledge(context: SearchContext, target: int, members: Set[int]) -> set[int]:
+    """The columns that prior knowledge could make spouses, although the selection lacks them.
+
+    They are required parents of a member, or are forbidden an edge with the target.
+    """
+    constraints = context.constraints
+    if not constraints.has_knowledge:
+        return set()
+    children = [v for v in context.by_name(members) if constraints.allows(target, v)]
+    found = {u for u, v in constraints.required if v in children}
+    columns = context.by_name(range(len(context.names)))
+    barred = [u for u in columns if not constraints.allows_edge(u, target)]
+    for child in children:
+        among = np.array([u for u in barred if constraints.allows(u, child)], np.int64)
+        found |= context.best_parents(
+            child, frozenset([target]), among, context.recipe.widen_by
+        ).keys()
+    return found - members - {target}
+
+
 class _NearbyColumns:
-    """A growing set of columns. Each step looks once along the whole table, for one variable."""
+    """Under counts, a target's surroundings. Each step looks once along the whole table."""
 
     def __init__(self, context: SearchContext, target: int) -> None:
         self._context, self._target, size = context, target, len(context.names)
@@ -133,15 +103,21 @@ class _NearbyColumns:
         self._columns = {target, *(range(size) if size <= tuning.SMALL_TABLE else ())}
         self.proposed_by = cache(self._proposed_by)
 
-    def networks(self, near: Set[int]) -> Iterator[Dag]:
+    def network(self) -> Dag:
         """Learn a network, take in what its blanket points to outside it, and learn again."""
-        columns, target = self._around(near), self._target
+        context, target = self._context, self._target
+        self._take_strongest_partners()
+        columns = self._around(
+            self.proposed_by(target) | context.constraints.required_neighbors(target)
+        )
         for _ in range(tuning.MOST_WIDENINGS):
-            yield (dag := refined_dag(self._context, columns, target)[0])
+            dag = refined_dag(context, columns, target)[0]
             neighbors, spouses = _blanket_in(dag, target)
             self._widen(dag, {target, *neighbors})
-            if len(columns := self._around({*neighbors, *spouses})) == len(dag):
-                return
+            columns = self._around({*neighbors, *spouses})
+            if len(columns) == len(dag):
+                break
+        return dag
 
     def _around(self, near: Set[int]) -> frozenset[int]:
         """With these and the target, and what each of them proposes."""
@@ -152,7 +128,7 @@ class _NearbyColumns:
                 self._columns |= self.proposed_by(v)
         return frozenset(self._columns)
 
-    def take_strongest_partners(self) -> None:
+    def _take_strongest_partners(self) -> None:
         """A hub has more children than a forward selection can hold."""
         gains = self._context.best_parents(
             self._target, frozenset(), self._outside(), tuning.STRONGEST_PARTNERS

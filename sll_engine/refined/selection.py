@@ -36,20 +36,20 @@ class Selection:
     `rejected` were main effects until a later check. The last three keep their margins.
     """
 
-    def __init__(
-        self, context: SearchContext, model: MixedModel, target: int, required: Set[int]
-    ) -> None:
+    is_capped = False  # whether a column was kept out only by the limit on members
+
+    def __init__(self, context: SearchContext, model: MixedModel, target: int) -> None:
         self._context = context
         self._model = model
         self._target = target
-        self._required = required
+        self._required = context.constraints.required_neighbors(target)
         allows_edge = context.constraints.allows_edge
         eligible = (v for v in range(len(context.names)) if v != target and allows_edge(v, target))
         self._eligible = np.array(context.by_name(eligible), np.int64)
         self._is_wide = len(self._eligible) > model.rows
         self._most = min(tuning.MOST_MEMBERS, model.rows / tuning.ROWS_PER_MEMBER + 1)
         self._gls = None
-        self.main_effects = frozenset(required)
+        self.main_effects = self._required
         self.interactions: dict[int, Interaction] = {}
         self.missingness: dict[int, float] = {}
         self.rejected: dict[int, float] = {}
@@ -63,7 +63,7 @@ class Selection:
         while self.main_effects not in seen:
             seen.add(self.main_effects)
             self._step_forward()
-            self._swap_or_drop()
+            self._drop_redundant()
         self.is_capped = (
             len(self.main_effects) >= self._most and self._best(self.main_effects)[1] > 0
         )
@@ -71,8 +71,6 @@ class Selection:
         self._check_by_likelihood_ratio()
         self._add_interactions()
         self._add_missingness()
-
-    is_capped = False  # whether a column was kept out only by the limit on members
 
     @property
     def members(self) -> frozenset[int]:
@@ -190,15 +188,11 @@ class Selection:
     def _weakest_first(self) -> list[int]:
         return sorted(self._context.by_name(self.main_effects - self._required), key=self.margin)
 
-    def _swap_or_drop(self) -> None:
-        """Each member in turn must be the best choice for its own place."""
+    def _drop_redundant(self) -> None:
+        """Backward elimination of the members that later ones have left with no margin."""
         for v in self._weakest_first():
-            rest = self.main_effects - {v}
-            best, margin = self._best(rest)
-            if margin <= 0:
-                self._accept(rest)
-            elif best != v and self.margin(v) < max(margin - TIE, 0):
-                self._accept(rest | {best})
+            if self.margin(v) <= 0:
+                self._accept(self.main_effects - {v})
 
     def _prefer_less_noisy_copies(self) -> None:
         """Of two near copies that the target can hardly tell apart, take the less noisy one.

@@ -141,7 +141,7 @@ NEARLY_DETERMINED = 0.25
 MOST_INTERACTIONS = 12
 INDICATORS_TRIED = 3
 
-# A blanket's surroundings (blanket.py)
+# A blanket's surroundings under counts (blanket.py)
 
 # A table with no more columns is its own surroundings. The other two limits are for time.
 SMALL_TABLE = 40
@@ -149,10 +149,6 @@ MOST_SURROUNDINGS = 120
 MOST_WIDENINGS = 3
 # A hub has more children than a forward selection can hold, so its best partners join too.
 STRONGEST_PARTNERS = 20
-# A network with more arcs for each variable stands in for hidden causes: its spouses mean little.
-SPARSE_ARCS = 2
-# A margin below odds of 20 to 1, which the network may overrule.
-CLOSE_CALL = 3
 
 # Rows in groups or in time (dependent_rows.py)
 

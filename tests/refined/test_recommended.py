@@ -10,6 +10,7 @@ import pandas as pd
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from statsmodels.api import OLS
 
 from sll_engine import SLL, Knowledge, read_table, sample_path
 from sll_engine.analysis.blanket_roles import local_surroundings
@@ -38,12 +39,29 @@ def linear_table(dag, rows, seed):
     return frame
 
 
+def test_columns_that_only_share_a_hidden_cause_with_the_members_stay_out():
+    chosen = []
+    for seed in range(12):
+        frame, rng = normal(400, [f"x{k}" for k in range(8)], seed)
+        frame = frame.add(0.6 * rng.normal(size=400), axis=0)
+        frame["y"] = 0.5 * frame.x0 + 0.3 * frame.x1 + rng.normal(size=400)
+        chosen += blanket(frame, "y").members
+    assert chosen.count("x0") == chosen.count("x1") == 12
+    assert len(chosen) - 24 <= 6
+
+
 def test_a_gaussian_network_is_learned_back():
     truth = load_network("alarm").dag
-    sll = SLL(linear_table(truth, 2000, 0), score="auto")
+    frame = linear_table(truth, 2000, 0)
+    sll = SLL(frame, score="auto")
     assert shd(cpdag(sll.network("sll+r").dag), cpdag(truth)) <= 2
     blankets = sll.markov_blankets(list(truth)[::3], method="sll+r")
-    assert blanket_slhd(blankets, truth) <= 0.1 * sum(len(b.members) for b in blankets.values())
+    assert blanket_slhd(blankets, truth) <= 0.15 * sum(len(b.members) for b in blankets.values())
+    # A true member is missed only where least squares on the true blanket cannot see it either.
+    for target, found in blankets.items():
+        true = blankets_of(truth)[target].members
+        t_values = OLS(frame[target], frame[sorted(true)].assign(one=1)).fit().tvalues
+        assert all(abs(t_values[name]) < 3.5 for name in true - found.members)
     assert local_surroundings(sll, "CO", method="sll+r").parents == {"HR", "STROKEVOLUME"}
 
 
