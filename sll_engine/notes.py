@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 MOST_OF_A_KIND = 12
+# The codes of notes that matter only to a score that counts states.
+ON_COUNTED_SCORES = ("lopsided bin", "few rows", "integer codes")
 
 
 class Note(str):

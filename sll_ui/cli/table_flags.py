@@ -9,6 +9,7 @@ from pathlib import Path
 
 from sll_engine import InputError
 from sll_engine.data import SAMPLES
+from sll_engine.notes import ON_COUNTED_SCORES, code_of
 from sll_engine.tables import BINNINGS, DEFAULT_MISSING, SEPARATORS, BinRule, Dataset, ReadOptions
 from sll_ui.cli.console import note, shown_progress
 
@@ -135,7 +136,11 @@ def table_from(arguments: Namespace, needed: Iterable[str] = ()) -> Dataset:
     with shown_progress() as progress:
         n_jobs = getattr(arguments, "jobs", None)
         data = read_table(path, progress=progress, n_jobs=n_jobs, **options.as_keywords())
-    note(*data.notes)
+    counts_states = not getattr(arguments, "recommended", False) or arguments.score in (
+        "bdeu",
+        "bic",
+    )
+    note(*(each for each in data.notes if counts_states or code_of(each) not in ON_COUNTED_SCORES))
     for name in needed:
         data.index(name)
     return data

@@ -8,13 +8,12 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from sll_engine.data import SAMPLES
-from sll_engine.notes import code_of
+from sll_engine.notes import ON_COUNTED_SCORES, code_of
 from sll_ui.shell.background import learned
 from sll_ui.shell.controls import bound, uploader
 from sll_ui.shell.navigation import go_to
 from sll_ui.shell.screen import target_picker
 from sll_ui.shell.table_forms import (
-    ON_COUNTED_SCORES,
     design_form,
     design_note,
     is_plainly_independent,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from sll_engine.analysis import columns_with
-from sll_engine.notes import code_of
+from sll_engine.notes import ON_COUNTED_SCORES, code_of
 from sll_engine.wording import listed, percent
 from sll_ui.report.figures import DAY, number
 
@@ -22,7 +22,6 @@ KIND_REMEDY = (
     "To change that, give the column's kind (category, ordered or amount) on Data, or with --kind "
     "or kinds=."
 )
-ON_COUNTS = ("lopsided bin", "few rows", "integer codes")  # notes for scores that count states
 NEGLIGIBLE = 0.005  # of the target
 CAPS = {
     "members": "The learner reached its limit on members (60, or one for every 8 rows), so a "
@@ -59,6 +58,8 @@ def sufficiency(report: Report) -> str:
     points = [round(100 * each, 1) for each in tested.gap]
     gap, low, high = (f"{each:+.1f}".replace("-", "−") if each else "0.0" for each in points)
     verdict = "more" if points[1] > 0 else "not clearly more"
+    if points[2] < 0 and tested.all_columns.explained < -NEGLIGIBLE:
+        verdict = "less"
     share = percent(tested.all_columns.explained)
     if tested.all_columns.explained < 0:
         share = "none"
@@ -191,7 +192,9 @@ def prediction_method(report: Report) -> str:
 def notes(report: Report) -> list[str]:
     """How the table was read, and what the figures leave out."""
     sample, uses_bins = report.weighing.sample, report.relearner.settings.score != "mixed"
-    found = [note for note in report.data.notes if uses_bins or code_of(note) not in ON_COUNTS]
+    found = [
+        note for note in report.data.notes if uses_bins or code_of(note) not in ON_COUNTED_SCORES
+    ]
     if blanks := int(report.relearner.rows.cases.sum()) - sample.n_cases:
         found.append(f"The figures leave out the {blanks:,} rows with no value of {report.target}.")
     if idle := report.weighing.idle:

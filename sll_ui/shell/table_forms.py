@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from sll_engine import InputError
-from sll_engine.notes import code_of
+from sll_engine.notes import ON_COUNTED_SCORES, code_of
 from sll_engine.settings import binning_note
 from sll_engine.tables import ColumnReport, ReadOptions, Suggestion
 from sll_ui.shell.background import learned
@@ -27,7 +27,6 @@ KIND_TITLES = {
     "category": "Categories, in no order",
 }
 MOST_TO_ORDER = 60
-ON_COUNTED_SCORES = ("few rows", "lopsided bin")  # codes of the reader's notes
 DESIGN_QUESTION = "Do rows belong together?"
 _ANSWERS = {"Not sure": None, "No": True, "Yes": False}  # as the option `independent`
 
