@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 import networkx as nx
 
 from sll_engine.graphs import cpdag, edge_differences
+from sll_engine.wording import listed
 from sll_ui.compare.causes import Pair, directed_as, leaders, other_parents
 from sll_ui.compare.history import Account, History
 from sll_ui.compare.sides import Side
 from sll_ui.drawing.labels import score_text
 from sll_ui.drawing.overlay import joining
-from sll_ui.shell.text import CLOSE_MARGIN, listed
+from sll_ui.shell.text import CLOSE_MARGIN
 
 KINDS = ("first", "second", "turned")  # which are also the roles of their edges
 
@@ -189,7 +190,8 @@ class _StoryTeller:
                 f"Only {chooser} chose the other: enough for the OR rule, but AND needs both.",
                 "Each chose the other: enough for AND and for OR.",
             )[(v in of_u) + (u in of_v)]
-            lines = [f"{u} chose {listed(of_u)}.", f"{v} chose {listed(of_v)}.", rules]
+            chosen = [listed(own, word=None) or "none" for own in (of_u, of_v)]
+            lines = [f"{u} chose {chosen[0]}.", f"{v} chose {chosen[1]}.", rules]
             dropped = (u, v) if v not in of_u else (v, u) if u not in of_v else None
             about = f"Candidates in {title}" if title else "Candidates"
             yield Fact(about, "\n".join(lines), dropped=None if title else dropped)

@@ -16,6 +16,7 @@ from sll_engine.data import KnownNetwork
 from sll_engine.formats import export_bif, spreadsheet_csv
 from sll_engine.graphs import cpdag, edge_differences
 from sll_engine.results import Network
+from sll_engine.wording import listed
 from sll_ui.drawing.bundle import packed
 from sll_ui.drawing.component import screen_height, show_graphs
 from sll_ui.drawing.layout import arranged
@@ -26,7 +27,7 @@ from sll_ui.shell.controls import number, pick, remember, remembered
 from sll_ui.shell.navigation import go_to
 from sll_ui.shell.own_network import FIRST_ARCS, LIMITS, NetworkRecipe, built_work, table_key
 from sll_ui.shell.take_away import download
-from sll_ui.shell.text import counted, listed, say
+from sll_ui.shell.text import counted, say
 from sll_ui.shell.typed_arcs import parse_arcs
 from sll_ui.shell.workspace import Workspace, workspace
 

@@ -42,10 +42,12 @@ def statement_pills(space: Workspace, target: str, name: str) -> None:
 
     def store(kinds: list[str]) -> None:
         remember("why.other", name)  # it stays on show, wherever it now ranks
-        for kind in set(kinds) - set(holding):
-            _state(space, target, kind, [*said[kind], name])
-        for kind in set(holding) - set(kinds):
-            _state(space, target, kind, [other for other in said[kind] if other != name])
+        for kind in WORDS:  # the reading options last, as a new reading starts from the view
+            others = [other for other in _said(space, target)[kind] if other != name]
+            if kind in kinds and kind not in holding:
+                _state(space, target, kind, [*others, name])
+            elif kind in holding and kind not in kinds:
+                _state(space, target, kind, others)
 
     st.pills(
         f"Say what you know of {literal(name)}",

@@ -20,13 +20,13 @@ if TYPE_CHECKING:
 
 @st.fragment
 def what_if_panel(report: Report) -> None:
-    if not report.members:
+    if not (names := [*(member.name for member in report.members), *report.adjusted]):
         say("The blanket is empty, so there is nothing to set.", "quiet")
         return
     answer, values = st.container(gap="xsmall"), {}
     with st.container(horizontal=True, gap="small"):
-        for member in report.members:
-            values[member.name] = _control(report, member.name)
+        for name in names:
+            values[name] = _control(report, name)
     forecast = report.scenarios.forecast(values)
     with answer:
         say(forecast_sentence(report, forecast), "info")

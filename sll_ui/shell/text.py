@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import html
 import re
-from collections.abc import Iterable
 from typing import Literal
 
 import streamlit as st
@@ -30,10 +29,6 @@ def literal(name: str) -> str:
 def as_label(text: str) -> str:
     """A sentence that may quote a name, for a place that reads Markdown."""
     return text if re.fullmatch(r"[A-Za-z0-9 ,'-]+", text) else literal(text)
-
-
-def listed(names: Iterable[str], nothing: str = "none") -> str:
-    return ", ".join(sorted(names)) or nothing
 
 
 def counted(count: int, noun: str) -> str:

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
+
 import pandas as pd
 import streamlit as st
 
@@ -10,11 +12,12 @@ from sll_engine.graphs import cpdag
 from sll_engine.results import OptimalNetwork
 from sll_engine.settings import Settings
 from sll_engine.trace import Call
+from sll_engine.wording import listed
 from sll_ui.drawing.component import show_graphs
 from sll_ui.drawing.layout import arranged
 from sll_ui.drawing.scene import Scene, edges_of
 from sll_ui.shell.background import learned
-from sll_ui.shell.text import CLOSE_MARGIN, listed, say
+from sll_ui.shell.text import CLOSE_MARGIN, say
 
 
 @st.dialog(
@@ -78,9 +81,9 @@ def _parent_sets(inside: Inside) -> None:
     )
     dag = as_dag(inside.winner)
     rows = [
-        {"Variable": name, "Parents in the winner": listed(dag.pred[name])}
+        {"Variable": name, "Parents in the winner": _parents_text(dag.pred[name])}
         | {
-            f"Choice {k}": f"{listed(parents)}  ({score:,.1f})"
+            f"Choice {k}": f"{_parents_text(parents)}  ({score:,.1f})"
             for k, (parents, score) in enumerate(options, 1)
         }
         for name, options in inside.parent_sets.items()
@@ -107,7 +110,7 @@ def _sinks(inside: Inside) -> None:
             "◀" if row.on_way_back else "",
             ", ".join(row.nodes),
             row.sink,
-            listed(row.parents),
+            _parents_text(row.parents),
             round(row.score, 1),
         )
         for row in inside.sinks
@@ -118,3 +121,7 @@ def _sinks(inside: Inside) -> None:
         row_height=27,
         height=330,
     )
+
+
+def _parents_text(parents: Iterable[str]) -> str:
+    return listed(set(parents), word=None) or "none"

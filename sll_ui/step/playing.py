@@ -12,13 +12,14 @@ import streamlit as st
 
 from sll_engine.analysis import first_run
 from sll_engine.trace import Trace
+from sll_engine.wording import listed
 from sll_ui.drawing.bundle import packed
 from sll_ui.drawing.component import answer_requests, mount, screen_height
 from sll_ui.player.embedding import settled
 from sll_ui.player.final_dag import METHODS, is_quick
 from sll_ui.shell.background import learned, ready
 from sll_ui.shell.controls import remember, viewed
-from sll_ui.shell.text import listed, say
+from sll_ui.shell.text import say
 from sll_ui.shell.workspace import Workspace
 from sll_ui.step.recording import Recording
 
@@ -200,8 +201,8 @@ def _order_banner(space: Workspace, played: Recording) -> None:
     if usual is None:
         return
     changes = [
-        f"{target} gains {listed(own.members - usual[target].members, 'nothing')} "
-        f"and loses {listed(usual[target].members - own.members, 'nothing')}"
+        f"{target} gains {listed(own.members - usual[target].members) or 'nothing'} "
+        f"and loses {listed(usual[target].members - own.members) or 'nothing'}"
         for target, own in played.trace.blankets.items()
         if own.members != usual[target].members
     ]

@@ -124,6 +124,9 @@ def test_statements_reach_the_code_the_report_and_saved_work(app, monkeypatch, t
     page = downloads["page"]().decode().replace("&#39;", "'")
     assert all(text in page for text in ("after=['later']", "adjust=['other']", "skip=['ill']"))
 
+    assert "For rows like this" in text_of(visit(app, "neighborhood", **{"why.panel": "if"}))
+    assert labeled(app.select_slider, "` other `")
+
     saved = open_work(save_work(space.snapshot()))
     space.open_sample("asia")
     space.adopt(saved, saved.read())
