@@ -137,15 +137,23 @@ def numbers(frame: pd.DataFrame) -> np.ndarray:
     return ((table - table.mean()) / (table.std() + 1e-9)).fillna(0).clip(-6, 6).to_numpy()
 
 
+def features(frame: pd.DataFrame) -> tuple[np.ndarray, np.ndarray]:
+    """The `numbers` that vary, and the column that each comes from."""
+    parts = {name: numbers(frame[[name]]) for name in frame}
+    x = np.hstack(list(parts.values()))
+    owners = np.array([name for name, part in parts.items() for _ in part.T])
+    varies = x.std(axis=0) > 0
+    return x[:, varies], owners[varies]
+
+
 def ours(score: str, method: str) -> Callable[[pd.DataFrame, str], Collection[str]]:
     return lambda frame, t: SLL(frame, score=score).markov_blanket(t, method=method).members
 
 
 def lasso(frame: pd.DataFrame, target: str) -> Collection[str]:
     """With the strongest penalty within one standard error of the best, for each state."""
-    parts = {name: numbers(frame[[name]]) for name in frame if name != target}
-    x, chosen = np.hstack(list(parts.values())), set()
-    owners = np.array([name for name, part in parts.items() for _ in part.T])
+    x, owners = features(frame.drop(columns=target))
+    chosen = set()
     for y in numbers(frame[[target]]).T:
         path = LassoCV(cv=5, alphas=40).fit(x, y)
         errors = path.mse_path_.mean(axis=1)
@@ -155,20 +163,15 @@ def lasso(frame: pd.DataFrame, target: str) -> Collection[str]:
 
 
 def abess(frame: pd.DataFrame, target: str) -> Collection[str]:
-    """Best-subset selection at its defaults, with a category's indicators as one group."""
+    """Best-subset selection at its defaults."""
     from abess import LinearRegression, LogisticRegression, MultinomialRegression
 
-    parts = {name: numbers(frame[[name]]) for name in frame if name != target}
-    owners = np.repeat(np.arange(len(parts)), [part.shape[1] for part in parts.values()])
+    x, owners = features(frame.drop(columns=target))
     y, classes = pd.factorize(frame[target])
-    if len(classes) == 2:
-        model = LogisticRegression(group=owners)
-    elif frame[target].dtype.kind in "if":
-        model, y = LinearRegression(group=owners), frame[target].to_numpy(float)
-    else:
-        model = MultinomialRegression(group=owners)
-    coefficients = model.fit(np.hstack(list(parts.values())), y).coef_.reshape(len(owners), -1)
-    return {list(parts)[k] for k in owners[coefficients.any(axis=1)]}
+    model = LogisticRegression() if len(classes) == 2 else MultinomialRegression()
+    if len(classes) > 2 and frame[target].dtype.kind in "if":
+        model, y = LinearRegression(), frame[target].to_numpy(float)
+    return set(owners[model.fit(x, y).coef_.reshape(len(owners), -1).any(axis=1)])
 
 
 def bnlearn(frame: pd.DataFrame, target: str) -> Collection[str]:
