@@ -91,7 +91,7 @@ def main() -> None:
     )
     parser.add_argument("--graphs", nargs="+", default=GRAPHS)
     parser.add_argument("--rows", nargs="+", type=int, default=[1000, 20_000])
-    parser.add_argument("--seed", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=101)
     parser.add_argument("--restarts", type=int, default=20, help="FLOP's")
     parser.add_argument("--measured", type=Path, metavar="FOLDER")
     parser.add_argument("--ablate", action="store_true", help="also without the open search")

@@ -19,15 +19,18 @@ from sll_engine.progress import Progress
 from sll_engine.refined import tuning
 from sll_engine.refined.grow_shrink import (
     LEAST_GAIN,
+    LEAST_VARIANCE,
     NONE,
     FamilyCache,
     Regressors,
     grow_shrink,
     new_cache,
+    whitened,
 )
 from sll_engine.refined.mixed_model import MixedModel
 from sll_engine.refined.orders import Floats, draw_index
 from sll_engine.runtime.kernels import Flag, Ints, kernel, light_kernel
+from sll_engine.scores.mixed.feature_table import sums_by_block
 from sll_engine.search.constraints import Constraints
 
 
@@ -66,6 +69,7 @@ def annealed_dag(
     best, best_score = chain.dag.parents.copy(), chain.score
     for temperature in _temperatures(chain, sweeps):
         chain.sweep(unit * temperature)
+        chain.retry_from_full_regressions()
         if chain.score > best_score + LEAST_GAIN:
             best, best_score = chain.dag.parents.copy(), chain.score
     return {v: frozenset(columns[k] for k in np.flatnonzero(best[at[v]])) for v in columns}
@@ -141,6 +145,42 @@ class _Chain:
             self._progress.check()
             move_variable(self._problem, self._cache, self.dag, v, temperature, uniform)
         self._progress.advance()
+
+    def retry_from_full_regressions(self) -> None:
+        """Grow-shrink again, with the variables that matter in a regression on all earlier ones.
+
+        Two parents whose effects nearly cancel gain only together, so growing never finds them.
+        """
+        problem, dag = self._problem, self.dag
+        if 2 * problem.starts[-1] > problem.rows:
+            return
+        gains = _gains_given_all_earlier(problem, dag.order)
+        is_earlier = dag.positions < dag.positions[:, None]
+        is_new = is_earlier & (gains > problem.penalties) & (dag.parents == 0)
+        for v in np.flatnonzero(is_new.any(axis=1)).tolist():
+            parents = dag.parents[v] | is_new[v]
+            if parents.sum() > problem.most_parents:
+                continue
+            key = int(dag.keys[v] ^ np.bitwise_xor.reduce(problem.codes[1, is_new[v]]))
+            key, score = grow_shrink(problem, self._cache, v, parents, key, dag.positions)
+            if score > dag.scores[v] + LEAST_GAIN:
+                dag.parents[v], dag.keys[v], dag.scores[v] = parents, key, score
+
+
+def _gains_given_all_earlier(problem: Regressors, order: Ints) -> Floats:
+    """[child, parent]: t^2/2 summed over their features, in regressions on all earlier features.
+
+    Row i of the inverse Cholesky factor M holds feature i's coefficients over its residual's
+    standard deviation, so t^2 = n M[i, j]^2 / (the sum of M[k, j]^2 over the rows k before i).
+    """
+    starts = problem.starts
+    features = np.concatenate([np.arange(starts[v], starts[v + 1]) for v in order])
+    squares = whitened(problem.correlations, features)[:, len(features) :] ** 2
+    above = np.maximum(squares.cumsum(axis=0) - squares, LEAST_VARIANCE)
+    by_feature = np.tril(problem.rows / 2 * squares / above, -1)
+    back = features.argsort()
+    by_parent = sums_by_block(by_feature[np.ix_(back, back)], starts)
+    return sums_by_block(by_parent.T, starts).T
 
 
 @kernel

@@ -65,6 +65,16 @@ def test_the_search_comes_within_a_parameter_of_the_best_dag_on_numbers_and_cate
     assert context.model.dag_scores(dag, penalty)[0] == pytest.approx(found, abs=1e-2)
 
 
+def test_two_parents_whose_effects_cancel_are_found():
+    shared, first, second, noise = np.random.default_rng(0).normal(size=(4, 500))
+    frame = pd.DataFrame({"a": shared + first / 30, "b": shared + second / 30})
+    frame["y"] = first - second + noise
+    known = Knowledge(tiers=[["a", "b"], ["y"]])
+    context = engine_of(SLL(frame, score="mixed", knowledge=known))._context()
+    assert (context.model.gains(2, set(), np.array([0, 1]), Progress()) < 0).all()
+    assert annealed_dag(context.model, range(3), context.constraints, 1, 5, Progress())[2] == {0, 1}
+
+
 @pytest.fixture(scope="module")
 def dense():
     return dense_table(26, 14, 5000)
