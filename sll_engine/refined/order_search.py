@@ -72,7 +72,7 @@ def annealed_dag(
         chain.retry_from_full_regressions()
         if chain.score > best_score + LEAST_GAIN:
             best, best_score = chain.dag.parents.copy(), chain.score
-    return {v: frozenset(columns[k] for k in np.flatnonzero(best[at[v]])) for v in columns}
+    return {v: frozenset(columns[k] for k in np.flatnonzero(best[at[v]]).tolist()) for v in columns}
 
 
 def _temperatures(chain: _Chain, sweeps: int) -> Iterator[float]:
