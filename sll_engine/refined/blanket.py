@@ -66,8 +66,8 @@ def _with_roles(context: SearchContext, target: int, selection: Selection) -> Lo
     """The selected members, in the roles that a network on them and the target gives."""
     members = selection.members
     possible = members | _spouses_by_knowledge(context, target, members)
-    if possible == members:  # they have passed the design's test
-        context = replace(context, dependent_rows=None)
+    if possible == members:  # they have passed the checks on the rows
+        context = replace(context, recipe=replace(context.recipe, confirms=False))
     dag = refined_dag(context, {target, *possible}, target)[0]
     shared = {s: children & members for s, children in _blanket_in(dag, target)[1].items()}
     spouses = {s: children for s, children in shared.items() if children}

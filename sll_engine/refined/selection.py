@@ -49,6 +49,7 @@ class Selection:
         self._is_wide = len(self._eligible) > model.rows
         self._most = min(tuning.MOST_MEMBERS, model.rows / tuning.ROWS_PER_MEMBER + 1)
         self._gls = None
+        self._known_gains: dict[tuple[frozenset[int], int], tuple[float, int]] = {}
         self.main_effects = self._required
         self.interactions: dict[int, Interaction] = {}
         self.missingness: dict[int, float] = {}
@@ -93,7 +94,7 @@ class Selection:
 
     def margin_given(self, v: int, given: Iterable[int]) -> float:
         others = frozenset(given) - {v}
-        [gain], [width] = self._gains(others, np.array([v]))
+        gain, width = self._gain(others, v)
         gain = min(gain, self._robust_gain(others, v, width))
         return float(gain) - self._entry_penalty(len(self.main_effects - {v}))
 
@@ -123,6 +124,13 @@ class Selection:
         is_copy = shared > tuning.NEAR_COPY_R_SQUARED
         return np.where(is_copy, gains - tuning.NEAR_COPY_PENALTY, gains), widths
 
+    def _gain(self, given: frozenset[int], v: int) -> tuple[float, int]:
+        """As `_gains`, of one column. It is kept, since each step asks for every margin."""
+        if (given, v) not in self._known_gains:
+            [gain], [width] = self._gains(given, np.array([v]))
+            self._known_gains[given, v] = float(gain), int(width)
+        return self._known_gains[given, v]
+
     def _robust_gain(self, given: Set[int], v: int, width: int) -> float:
         """The penalized gain by the cluster-robust test. Independent rows set no such bound."""
         if self._gls is None:
@@ -151,6 +159,7 @@ class Selection:
         self.main_effects = members
         if self._gls is not None:
             self._gls.fit_errors(members)
+            self._known_gains.clear()
 
     def _step_forward(self) -> None:
         """Forward selection, which accepts a run of steps once their margins sum to a gain."""
@@ -175,7 +184,7 @@ class Selection:
         Among very many columns, an early pick may only be a surrogate for causes that came later.
         """
         while optional := self._context.by_name(members - self._required):
-            gains = {v: self._gains(members - {v}, np.array([v]))[0].item() for v in optional}
+            gains = {v: self._gain(members - {v}, v)[0] for v in optional}
             weakest = min(gains, key=gains.__getitem__)
             members -= {weakest}
             summed += self._entry_penalty(len(members)) - gains[weakest]
@@ -224,12 +233,25 @@ class Selection:
         if not self._needs_likelihood_ratio():
             return
         checks_all = self._is_nearly_determined()
+        if checks_all and len(self.main_effects) > tuning.MANY_MEMBERS:
+            self._check_forward()
         for v in self._weakest_first():
             if checks_all or self.margin(v) < tuning.SAFE_MARGIN:
                 margin = self._likelihood_ratio_margin(v)
                 if margin <= 0:
                     self.main_effects -= {v}
                     self.rejected[v] = margin
+
+    def _check_forward(self) -> None:
+        """The strongest first, each beside those kept: the fits stay small where most will go."""
+        candidates = self._weakest_first()[::-1]
+        self.main_effects = self._required
+        for v in candidates:
+            margin = self._likelihood_ratio_margin(v)
+            if margin > 0:
+                self.main_effects |= {v}
+            else:
+                self.rejected[v] = margin
 
     def _needs_likelihood_ratio(self) -> bool:
         """Under GLS only for categories: the check would miss what varies within groups."""
@@ -245,9 +267,9 @@ class Selection:
 
     def _likelihood_ratio_margin(self, v: int) -> float:
         rest = self._context.by_name(self.main_effects - {v})
-        [width] = self._gains(frozenset(rest), np.array([v]))[1]
+        width = self._gain(frozenset(rest), v)[1]
         factor = tuning.PENALTY_FACTOR
-        gain = self._model.likelihood_ratio_gain(self._target, rest, v, int(width), factor)
+        gain = self._model.likelihood_ratio_gain(self._target, rest, v, width, factor)
         return gain - self._entry_penalty(len(rest))
 
     def _add_interactions(self) -> None:

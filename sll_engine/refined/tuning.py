@@ -137,6 +137,8 @@ ROWS_PER_MEMBER = 8
 # less than this share of its variance left: there a linear model of probabilities overstates gains.
 SAFE_MARGIN = 20
 NEARLY_DETERMINED = 0.25
+# For time: with more members, such a target's are first checked forward, from the smallest model.
+MANY_MEMBERS = 20
 # For time: the interactions accepted, and the missingness indicators fitted at each step.
 MOST_INTERACTIONS = 12
 INDICATORS_TRIED = 3

@@ -19,8 +19,8 @@ from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.settings import Settings
 
 REPEATS, FEWER_REPEATS = 20, 10
-MANY_COLUMNS, MANY_CELLS = 2_000, 50_000
-MANY_STATES = 20  # of a target, whose selection then takes many multinomial fits
+# Past any of these sizes there are fewer repeats. Stepwise selection is quicker than a search.
+MANY_COLUMNS, MANY_CELLS, MANY_CELLS_TO_SELECT = 2_000, 50_000, 100_000
 MOST_ROWS = 50_000  # distinct ones, in any part
 
 
@@ -64,9 +64,9 @@ class Subsamples:
 def learn_on_halves(sll: SLL, relearner: Relearner, seed: int) -> Subsamples:
     is_long = np.count_nonzero(relearner.rows.half(seed, 0)) > MOST_ROWS
     is_regression = relearner.method == "sll+r" and sll.score_name == "mixed"
-    has_many_states = len(sll.data.states[sll.data.index(relearner.target)]) > MANY_STATES
-    is_quick = is_regression and not has_many_states
-    is_slow = not is_quick and relearner.rows.data.codes.size > MANY_CELLS
+    is_slow = relearner.rows.data.codes.size > (
+        MANY_CELLS_TO_SELECT if is_regression else MANY_CELLS
+    )
     is_wide = len(sll.data.names) > MANY_COLUMNS
     repeats = range(FEWER_REPEATS if is_long or is_slow or is_wide else REPEATS)
     progress, found = sll.progress or Progress(), {}
