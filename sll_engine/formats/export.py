@@ -13,12 +13,6 @@ FORMAT_VERSION = 1
 NOT_EXACT = (
     "Some OPTIMALNETWORK calls had more nodes than max_exact, so GES stood in for the exact search."
 )
-_MEDIA_TYPES = {
-    "csv": "text/csv",
-    "json": "application/json",
-    "graphml": "application/graphml+xml",
-    "dot": "text/vnd.graphviz",
-}
 
 
 @dataclass(frozen=True)
@@ -28,10 +22,6 @@ class Export:
     content: bytes
     extension: str
     notes: tuple[str, ...] = ()
-
-    @property
-    def media_type(self) -> str:
-        return _MEDIA_TYPES.get(self.extension, "text/plain")
 
 
 def json_export(kind: str, fields: Mapping[str, Any]) -> Export:

@@ -51,9 +51,6 @@ class Pdag:
     def dag(self) -> Dag:
         return {v: frozenset(self.parents[v]) for v in self.nodes}
 
-    def is_clique(self, nodes: Set[int]) -> bool:
-        return all(len(nodes - self.adjacent[v]) == 1 for v in nodes)
-
     def reaches(
         self,
         start: int,

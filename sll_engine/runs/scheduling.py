@@ -70,7 +70,7 @@ class LocalSearch:
             self.runs[key] = record
         return self.runs[key]
 
-    # The rest runs ahead, in waves, exactly what the algorithms would ask for one run at a time.
+    # The rest runs ahead, in rounds, exactly what the algorithms would ask for one run at a time.
 
     def potential_neighbors(self, targets: Iterable[int]) -> dict[int, Nodes]:
         wanted = sorted(targets)

@@ -229,14 +229,14 @@ def _dataset(
 def _parsed_columns(
     table: RawTable, weights: Floats | None, options: ReadOptions, progress: Progress
 ) -> list[ParsedColumn]:
-    def study(k: int) -> ParsedColumn:
+    def parse(k: int) -> ParsedColumn:
         progress.advance()
         name, cells, own = table.names[k], table.columns[k], options.of_column(table.names[k])
         is_continuous = own.binned is not None or own.kind == "amount"
         return parse_column(cells, options, name, table.file.separator, is_continuous)
 
-    studied = for_each_column(study, len(table.names), table.n_rows, progress)
-    parsed_columns, decimal = settle_decimals(studied, table.file.separator)
+    unsettled = for_each_column(parse, len(table.names), table.n_rows, progress)
+    parsed_columns, decimal = settle_decimals(unsettled, table.file.separator)
     if decimal != table.file.decimal and options.decimal is None:
         table.note("decimal comma", "The numbers were read with a decimal comma.")
     orders = {parsed.day_first for parsed in parsed_columns} - {None}

@@ -55,7 +55,9 @@ def plain_moves(graph, scorer, max_parents, adding):
     for y in graph.nodes:
         linked = sorted(graph.undirected[y])
         for clique in (c for k in range(max_parents + 1) for c in combinations(linked, k)):
-            for x in set(graph.nodes) - {y, *clique} if graph.is_clique(set(clique)) else ():
+            if any(v not in graph.adjacent[u] for u, v in combinations(clique, 2)):
+                continue
+            for x in set(graph.nodes) - {y, *clique}:
                 family = frozenset(graph.parents[y]).union(clique) - {x}
                 shared, changed = graph.undirected[y] & graph.adjacent[x], graph.copy()
                 if adding and x not in graph.adjacent[y] and shared <= set(clique):
