@@ -115,7 +115,7 @@ def _describe(space: Workspace) -> dict[str, Any]:
 def _describe_reading(options: ReadOptions) -> dict[str, Any]:
     return {
         "skip": options.skip,
-        "category": list(dict(linked_options(options).kinds)),
+        "category": list(dict(linked_options(options, ReadOptions()).kinds)),
         "groups": options.groups,
         "time": options.time,
         "independent": {True: "yes", False: "no", None: None}[options.independent],

@@ -135,8 +135,9 @@ class Workspace:
         linked = (*_IN_LINKS, OPEN_RECIPE, *["build."] * has_network)
         if all(self.targets[:1] == (name,) for name in self._all_told()):
             linked += (TOLD,)
+        options = linked_options(work.options, plain.options)
         return (
-            (work.options, work.true_arcs) == (linked_options(work.options), plain.true_arcs)
+            (work.options, work.true_arcs) == (options, plain.true_arcs)
             and bool(work.targets)
             and not work.settings.knowledge
             and all(name.startswith(linked) for name in self.view)
@@ -284,11 +285,12 @@ def _open_given_file(space: Workspace, key: str) -> None:
         space.messages.append(f"{path} cannot be read: {error.strerror}.")
 
 
-def linked_options(options: ReadOptions) -> ReadOptions:
-    """The part of the reading options that a link carries."""
+def linked_options(options: ReadOptions, plain: ReadOptions) -> ReadOptions:
+    """`plain`, with the part of `options` that a link carries."""
     kinds = tuple(entry for entry in options.kinds if entry[1] == "category")
+    use = tuple(name for name in plain.use if name not in options.skip)
     design = {name: getattr(options, name) for name in ("groups", "time", "independent")}
-    return ReadOptions(skip=options.skip, kinds=kinds, **design)
+    return replace(plain, skip=options.skip, use=use, kinds=kinds, **design)
 
 
 def _names(own: dict[str, Any], keyword: str) -> list[str]:
