@@ -58,7 +58,7 @@ def offer_date_parts(table: RawTable, variables: Iterable[Variable], options: Re
         table.note(
             "date parts",
             f"A date counts only as earlier or later, so a pattern by the {parts} of "
-            f"{some(names, 3)} may be missed. The date_parts option adds them as columns.",
+            f"{some(names, 3)} may be missed. It can be added as a column.",
         )
         label = "Add the weekday and month"
         table.suggest("date parts", label, date_parts=(*options.date_parts, *names))
