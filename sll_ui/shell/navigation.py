@@ -12,6 +12,7 @@ import streamlit as st
 from sll_engine.runtime import claim_process
 from sll_engine.warmup import prepare
 from sll_ui.shell import shelf
+from sll_ui.shell.streamlit_internals import drop_late_fragment_requests
 from sll_ui.shell.workspace import workspace
 
 SCREENS = {
@@ -30,7 +31,8 @@ def script_of(screen: str) -> str:
 
 def run_screen(page: Any) -> None:
     claim_process()
-    st.session_state["navigated"] = True
+    st.session_state["navigated"] = True  # a run that a newer one has replaced ends here
+    drop_late_fragment_requests()
     if wanted := st.session_state.pop("cold link", None):
         st.switch_page(script_of(wanted[0]), query_params=wanted[1])
     st.html(Path(__file__).parents[1] / "web" / "app.css")

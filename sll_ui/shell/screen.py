@@ -15,6 +15,7 @@ from sll_ui.shell.links import follow_link, keep_history_short, secure_address
 from sll_ui.shell.navigation import enter_through_app, next_screen, script_of
 from sll_ui.shell.settings_form import settings_form
 from sll_ui.shell.shelf import MOST_DAYS
+from sll_ui.shell.streamlit_internals import drop_late_fragment_requests
 from sll_ui.shell.table_forms import score_notes
 from sll_ui.shell.text import literal, say
 from sll_ui.shell.workspace import FIRST_SAMPLE, Workspace, workspace
@@ -31,6 +32,7 @@ def open_screen(screen: str) -> Workspace:
     if wanted := next_screen():
         if wanted != "learn":  # a button such as "Step through SLL" speaks of the table on show
             space.keep_table()
+        drop_late_fragment_requests(is_leaving=True)
         st.switch_page(script_of(wanted))
     keep_history_short()
     _run_on_reconnecting()

@@ -4,8 +4,20 @@ import socket
 from urllib.parse import urlsplit
 
 import pytest
-from driving import button, chain_csv, choose, counter, go_to, open_table, roles, settle, upload
+from driving import (
+    button,
+    chain_csv,
+    choose,
+    counter,
+    go_to,
+    open_table,
+    roles,
+    save_picture,
+    settle,
+    upload,
+)
 from playwright.sync_api import expect
+from streamlit.proto.BackMsg_pb2 import BackMsg
 from websockets.exceptions import InvalidStatus
 from websockets.sync.client import connect
 
@@ -96,6 +108,32 @@ def test_back_leaves_a_screen_or_a_lesson_in_one_step_and_undoes_no_work(page, a
     expect(page.locator(".lesson-text h2")).to_have_text(first_page)
     go_back(page)  # to the address that named CHILD
     expect(page.get_by_role("heading", name="mine.csv:")).to_be_visible()
+
+
+def test_a_fragments_request_that_arrives_after_its_screen_was_left_is_ignored(page, app):
+    page.goto(f"{app}/step?sample=asia")
+    expect(counter(page)).to_contain_text("Call 1 of")
+    page.evaluate(
+        """() => {
+            const send = WebSocket.prototype.send;
+            window.sent = [];
+            WebSocket.prototype.send = function (bytes) {
+                window.socket = this;
+                sent.push([...bytes]);
+                send.call(this, bytes);
+            };
+        }"""
+    )
+    save_picture(page, "SVG")  # which a fragment answers
+    messages = page.evaluate("sent")
+    late = next(m for m in messages if BackMsg.FromString(bytes(m)).rerun_script.fragment_id)
+    go_to(page, "Compare")
+    expect(page.locator(".panes > .graph")).to_have_count(2)
+    settle(page)
+    bar = page.locator(".st-key-top-bar").element_handle()
+    page.evaluate("bytes => socket.send(new Uint8Array(bytes))", late)
+    save_picture(page, "SVG")  # answered after the late request
+    assert bar.evaluate("bar => bar.isConnected")
 
 
 def test_parameters_that_come_before_their_screen_add_no_entry_to_the_history(page, app):
