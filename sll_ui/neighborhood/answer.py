@@ -19,7 +19,7 @@ from sll_ui.neighborhood.statements import aside_button
 from sll_ui.report import headline
 from sll_ui.report.parts import member_list
 from sll_ui.shell.confidence_panels import sensitivity_panel
-from sll_ui.shell.controls import rebound, remember
+from sll_ui.shell.controls import bound, remember
 from sll_ui.shell.table_forms import (
     DESIGN_QUESTION,
     design_form,
@@ -125,7 +125,7 @@ def outcome_picker(space: Workspace, target: str, report: Report | None) -> None
         placeholder="Outcome: any",
         label_visibility="collapsed",
         width=190,
-        **rebound("outcome", chosen, lambda state: space.tell(target, outcome=state)),
+        **bound("outcome", chosen, lambda state: space.tell(target, outcome=state)),
     )
 
 

@@ -11,7 +11,7 @@ from functools import partial
 
 import streamlit as st
 
-from sll_ui.shell.controls import rebound, remember, viewed
+from sll_ui.shell.controls import bound, remember, viewed
 from sll_ui.shell.table_forms import kind_menu, with_kind
 from sll_ui.shell.text import literal
 from sll_ui.shell.workspace import TOLD_LISTS, Workspace
@@ -56,7 +56,7 @@ def statement_pills(space: Workspace, target: str, name: str) -> None:
         format_func=WORDS.__getitem__,
         wrap=True,
         help="\n\n".join(f"**{WORDS[kind]}**: {MEANINGS[kind]}" for kind in WORDS),
-        **rebound(f"statements {name}", holding, store),
+        **bound(f"statements {name}", holding, store),
     )
 
 
@@ -75,7 +75,7 @@ def statements_menu(space: Workspace, target: str) -> None:
                 select_all=False,
                 wrap=True,
                 width=310,
-                **rebound(f"said.{kind}", said[kind], partial(_state, space, target, kind)),
+                **bound(f"said.{kind}", said[kind], partial(_state, space, target, kind)),
             )
 
 

@@ -16,7 +16,7 @@ from sll_ui.neighborhood.learners import Learner, watch_call
 from sll_ui.neighborhood.panel import show_panel
 from sll_ui.neighborhood.statements import guess_menu, statement_pills
 from sll_ui.report.parts import column_card
-from sll_ui.shell.controls import rebound, remember, viewed
+from sll_ui.shell.controls import bound, remember, viewed
 from sll_ui.shell.text import CLOSE_MARGIN, say
 from sll_ui.shell.workspace import Workspace
 
@@ -64,7 +64,7 @@ def column_panel(
         say("The table has no other column to ask about.", "quiet")
         return
     with heading:
-        keywords = rebound("why.other", chosen_column(names), partial(remember, "why.other"))
+        keywords = bound("why.other", chosen_column(names), partial(remember, "why.other"))
         name = st.selectbox("Column", names, label_visibility="collapsed", **keywords)
         _map_actions(space, area, name)
     statement_pills(space, area.center, name)

@@ -12,11 +12,19 @@ from sll_ui.shell.streamlit_internals import release_upload
 from sll_ui.shell.workspace import workspace
 
 
-def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
+def bound(name: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
     """Keywords for a widget that shows `value` and hands each edit to `store`.
 
     If `store` refuses the edit, the page says why and the widget goes back.
+
+    The widget is replaced when something else has changed its value. A progress bar's poll sends
+    every widget's value as the browser last knew it, and a late one would pass for an edit.
     """
+    state, count = st.session_state, f"{name} replacements"
+    key = f"{name} {state[count]}" if count in state else name
+    if state.get(key, value) != value:
+        state[count] = state.get(count, 0) + 1
+        key = f"{name} {state[count]}"
 
     def on_change() -> None:
         try:
@@ -24,21 +32,8 @@ def bound(key: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any
         except InputError as error:
             workspace().messages.append(str(error))
 
-    st.session_state[key] = value
+    state[key] = value
     return {"key": key, "on_change": on_change}
-
-
-def rebound(name: str, value: Any, store: Callable[[Any], object]) -> dict[str, Any]:
-    """As `bound`, but the widget is replaced when something else has changed its value.
-
-    A progress bar's poll sends every widget's value as the browser last knew it. One that arrives
-    late would pass for an edit, and undo the change.
-    """
-    count = f"{name} replacements"
-    replacements = st.session_state.get(count, 0)
-    if st.session_state.get(f"{name} {replacements}", value) != value:
-        replacements = st.session_state[count] = replacements + 1
-    return bound(f"{name} {replacements}", value, store)
 
 
 def viewed(name: str, default: Any, is_valid: Callable[[Any], bool] = lambda _: True) -> Any:

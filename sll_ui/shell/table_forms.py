@@ -14,7 +14,7 @@ from sll_engine.notes import ON_COUNTED_SCORES, code_of
 from sll_engine.settings import binning_note
 from sll_engine.tables import ColumnReport, ReadOptions, Suggestion
 from sll_ui.shell.background import learned
-from sll_ui.shell.controls import rebound
+from sll_ui.shell.controls import bound
 from sll_ui.shell.text import as_label, say
 from sll_ui.shell.workspace import Workspace
 
@@ -41,7 +41,7 @@ def design_form(space: Workspace) -> None:
             None,
             placeholder="No column named",
             width=230,
-            **rebound(
+            **bound(
                 f"design.{option}",
                 getattr(options, option),
                 lambda name: space.reread(independent=None, **{option: name}),
@@ -56,7 +56,7 @@ def design_form(space: Workspace) -> None:
         required=True,
         help="They do if there are several for each patient, school or country, or one for each "
         "day. If you are not sure, the recommended learner looks for signs of it.",
-        **rebound("design.answer", "Yes" if is_named else answer, partial(_answer, space)),
+        **bound("design.answer", "Yes" if is_named else answer, partial(_answer, space)),
     )
     column_box("In groups, by", "groups", options.time)
     column_box("In order of time, by", "time", options.groups)

@@ -16,7 +16,7 @@ def follow(app, **link):
     app.query_params.update(link)
     app.switch_page("pages/neighborhood.py").run()
     assert not app.exception
-    return app.session_state["map.method"]
+    return labeled(app.segmented_control, "Learner").value
 
 
 @pytest.mark.parametrize("method", ["recommended", "sll", "sll+r"])

@@ -82,7 +82,7 @@ def test_a_limit_of_5_parents_goes_from_a_link_to_the_form_and_can_be_cleared(ap
     app.run()
     space = app.session_state["workspace"]
     assert space.settings.changes() == {"max_parents": 5}
-    box = visit(app, "step").number_input(key="settings.max_parents")
+    box = labeled(visit(app, "step").number_input, "Most parents")
     assert box.value == 5
     box.set_value(None).run()
     assert not space.settings.changes()
@@ -108,6 +108,7 @@ def test_the_app_does_without_streamlits_internals(app, monkeypatch):
     streamlit_internals.release_upload(SimpleNamespace(file_id="b"))
     assert streamlit_internals.session_watcher()()
     assert not streamlit_internals.came_by_history()
+    streamlit_internals.drop_late_fragment_requests()
 
 
 def test_a_name_cannot_leave_its_code_span():
