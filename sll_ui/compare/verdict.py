@@ -60,15 +60,13 @@ def _edges(sides: Sequence[Side], differences: Sequence[Difference]) -> str:
 
 def _fit(sides: Sequence[Side]) -> _Claim:
     if sides[0].scale != sides[1].scale:
-        return _Claim(
-            "Their scores", "are on different scales, so neither can be said to fit better"
-        )
+        return _Claim("Their scores", "are on different scales, so neither can be called better")
     worse, better = sorted(sides, key=lambda side: side.network.score)
     margin = better.network.score - worse.network.score
     if margin < TIE:
-        return _Claim("They", "fit the data equally well")
+        return _Claim("They", "score the same")
     close = ", a close call" if margin < CLOSE_MARGIN else ""
-    return _Claim(better.title, f"fits the data better by {score_text(margin)}{close}")
+    return _Claim(better.title, f"scores better by {score_text(margin)}{close}")
 
 
 def _nearness(sides: Sequence[Side], truth: nx.DiGraph) -> _Claim:

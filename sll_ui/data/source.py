@@ -36,7 +36,7 @@ def introduction() -> None:
         "## SLL Explorer\n"
         "Pick one column of a table: the **target**. Which other columns help to predict it? "
         "The smallest set that leaves the rest nothing to add is its **Markov blanket**. **SLL** "
-        "(score-based local learning) finds it by trying small **networks**: diagrams of which "
+        "(score-based local learning) seeks it by trying small **networks**: diagrams of which "
         "columns bear directly on which."
     )
 

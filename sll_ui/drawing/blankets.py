@@ -9,6 +9,12 @@ from sll_engine import Knowledge
 from sll_engine.analysis import Surroundings
 from sll_ui.drawing.scene import Edge
 
+LEGEND_WITHOUT_ARROWS = {
+    "node:neighbor": "order unknown",
+    "node:parent": "came before",
+    "node:child": "known to follow",
+}
+
 
 def member_roles(
     centers: Mapping[str, Surroundings], targets: Sequence[str], known: Knowledge | None = None

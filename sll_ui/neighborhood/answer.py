@@ -98,9 +98,8 @@ def show_cautions(space: Workspace, learner: Learner, report: Report) -> None:
             say(" ".join(cautions), "quiet", width="content")
         offers = space.data.file.suggestions if space.data.file else ()
         suggestion_buttons(space, [each for each in offers if each.code in headline.OFFERS])
-        guessed = [column.name for column in headline.listed_columns(report) if column.is_guess]
-        for name in guessed[:MOST_GUESSES_OFFERED]:
-            kind_menu(space, name, f"Change {literal(name)}", "caution")
+        for column in headline.guessed_columns(report)[:MOST_GUESSES_OFFERED]:
+            kind_menu(space, column.name, f"Change {literal(column.name)}", "caution")
 
 
 def design_menu(space: Workspace) -> None:

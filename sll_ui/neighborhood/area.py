@@ -13,7 +13,12 @@ from sll_engine import Knowledge
 from sll_engine.analysis import Surroundings, early_surroundings, local_surroundings
 from sll_engine.results import Blanket
 from sll_engine.wording import listed
-from sll_ui.drawing.blankets import blanket_edges, member_roles, on_both_sides
+from sll_ui.drawing.blankets import (
+    LEGEND_WITHOUT_ARROWS,
+    blanket_edges,
+    member_roles,
+    on_both_sides,
+)
 from sll_ui.drawing.component import screen_height, show_graphs
 from sll_ui.drawing.layout import Layout, arranged
 from sll_ui.drawing.scene import Edge, Scene
@@ -42,11 +47,6 @@ _LEGEND = {
     "node:marked": "came after",
     "edge:faded": "",
     "undirected": "",
-}
-_LEGEND_WITHOUT_ARROWS = {
-    "node:neighbor": "order unknown",
-    "node:parent": "came before",
-    "node:child": "known to follow",
 }
 
 
@@ -193,7 +193,7 @@ def scene_of(
     title = f"The Markov blanket{'s' * (len(area.targets) > 1)} of {', '.join(area.targets)}"
     look = (strongest_only, arrows, report and report.premises)
     places = _places(space, area, list(roles), edges, look)
-    legend = _LEGEND | ({} if arrows else _LEGEND_WITHOUT_ARROWS) | {"note": "    ".join(notes)}
+    legend = _LEGEND | ({} if arrows else LEGEND_WITHOUT_ARROWS) | {"note": "    ".join(notes)}
     return Scene(
         repr((area.targets, look)),
         roles,

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from sll_engine.analysis import EncodedColumn, Leak, Performance, Report
 
 ARROWS_AGAINST_TIME = (
-    "Arrows show the best fit, not cause: where the order in time is known, on 18 real tables, "
+    "Arrows follow the score, not cause: where the order in time is known, on 18 real tables, "
     "81 arrows agreed with it and 84 ran against it."
 )
 # Notes of the reader that can change the answer, and so stand above the list.
@@ -48,7 +48,10 @@ def sufficiency(report: Report) -> str:
     held_out, total = report.design.held_out, len(report.weighing.sample.others)
     count = len(report.members) + len(report.adjusted)
     if count >= total:
-        return f"That share is {held_out}, and no column is left out." if report.members else ""
+        left_out = "no column is left out"
+        if report.design.groups is not None:
+            left_out = f"no column but {report.design.groups} is left out"
+        return f"That share is {held_out}, and {left_out}." if report.members else ""
     rivals = "The one other column explains"
     if tested.screened:
         rivals = f"A model with the {tested.screened} most promising other columns explains"
@@ -58,8 +61,8 @@ def sufficiency(report: Report) -> str:
     points = [round(100 * each, 1) for each in tested.gap]
     gap, low, high = (f"{each:+.1f}".replace("-", "−") if each else "0.0" for each in points)
     verdict = "more" if points[1] > 0 else "not clearly more"
-    if points[2] < 0 and tested.all_columns.explained < -NEGLIGIBLE:
-        verdict = "less"
+    if points[2] < 0:
+        verdict = "less" if tested.all_columns.explained < -NEGLIGIBLE else "no more"
     share = percent(tested.all_columns.explained)
     if tested.all_columns.explained < 0:
         share = "none"
@@ -115,6 +118,11 @@ def listed_columns(report: Report) -> list[EncodedColumn]:
     return [sample.target, *(sample.basis(name).column for name in report.listed)]
 
 
+def guessed_columns(report: Report) -> list[EncodedColumn]:
+    """Those whose kind is a guess. The column that orders the rows in time is none."""
+    return [c for c in listed_columns(report) if c.is_guess and c.name != report.design.time]
+
+
 def cautions(report: Report, remedy: str = KIND_REMEDY) -> list[str]:
     """What the reader of the list should know first: offers, guesses and caps.
 
@@ -127,14 +135,14 @@ def cautions(report: Report, remedy: str = KIND_REMEDY) -> list[str]:
         for column in columns
         if column.n_pooled
     ]
-    guesses = _guesses([column for column in columns if column.name != report.design.time], remedy)
+    guesses = _guesses(guessed_columns(report), remedy)
     return [*offers, *guesses, *pooled, *(CAPS[cap] for cap in report.caps)]
 
 
 def _guesses(columns: list[EncodedColumn], remedy: str) -> list[str]:
     ways = {
-        "categories": [c.name for c in columns if c.is_guess and not c.is_ordered],
-        "ordered": [c.name for c in columns if c.is_guess and c.is_ordered],
+        "categories": [c.name for c in columns if not c.is_ordered],
+        "ordered": [c.name for c in columns if c.is_ordered],
     }
     taken = [f"as {way} in {listed(names, 4)}" for way, names in ways.items() if names]
     if not taken:

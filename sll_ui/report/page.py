@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 from markupsafe import Markup
 
 from sll_engine.data import SAMPLES
-from sll_ui.drawing.blankets import blanket_edges, member_roles
+from sll_ui.drawing.blankets import LEGEND_WITHOUT_ARROWS, blanket_edges, member_roles
 from sll_ui.drawing.layout import arranged
 from sll_ui.drawing.pictures import as_svg
 from sll_ui.drawing.scene import Scene
@@ -95,6 +95,8 @@ def _scene(report: Report) -> Scene:
     layout = arranged(roles, [(edge.source, edge.target) for edge in edges], 1.2)
     note = " · ".join(filter(None, [legend_note(edges if known is None else ()), left_out]))
     legend = {"note": note, "undirected": "", "edge:faded": "spouses"}
+    if known is not None:
+        legend |= LEGEND_WITHOUT_ARROWS
     return Scene("report", roles, by_strength(edges, report), layout, "", legend)
 
 

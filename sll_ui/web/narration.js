@@ -119,7 +119,7 @@ function narratePhase(phase, target) {
     `${t}'s own search: Algorithm 3 gathers the neighbors of ${t}'s neighbors, and tries each as a spouse.`,
     `${t}'s own search: Algorithm 4 asks the variables two steps away. The paper's line 2 asks all, but no other can say yes.`,
     `The end of ${t}'s search.`,
-    "From local to global: the same search for every variable, joined into one network. Its arrows fit best, which does not make them causes.",
+    "From local to global: the same search for every variable, joined into one network. Its arrows follow the score, which does not make them causes.",
   ][phase - 1];
 }
 

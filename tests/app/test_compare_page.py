@@ -73,7 +73,7 @@ def test_the_python_shown_makes_the_networks_of_the_rows_in_use(app):
     exec(settled(app, **{"compare.rows": 200}).code[0].value, names)
     margin = abs(names["left"].score - names["right"].score)
     assert names["data"].n_rows == 200
-    assert f"fits the data better by {margin:,.1f}" in text_of(app)
+    assert f"scores better by {margin:,.1f}" in text_of(app)
 
 
 def test_the_bootstrap_widens_the_edges(app):

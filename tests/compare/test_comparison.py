@@ -81,7 +81,7 @@ def test_the_story_and_the_verdict_on_child():
     sides, truth = sides_of("child", "sll+c", "sll+g"), SAMPLES["child"].truth
     told = differences_of(sides, truth)
     assert verdict(sides, told, truth) == (
-        "SLL+G has 2 edges that SLL+C lacks, and directs 3 differently. SLL+G fits the data better "
+        "SLL+G has 2 edges that SLL+C lacks, and directs 3 differently. SLL+G scores better "
         "by 197.6, and is nearer the true graph: 0 wrong edges against 5."
     )
     facts = {fact.about: fact.text for fact in told[0].facts}
