@@ -25,10 +25,16 @@ from sll_ui.drawing.scene import Scene, edges_of
 from sll_ui.shell.background import computed, ready
 from sll_ui.shell.controls import number, pick, remember, remembered
 from sll_ui.shell.navigation import go_to
-from sll_ui.shell.own_network import FIRST_ARCS, LIMITS, NetworkRecipe, built_work, table_key
+from sll_ui.shell.own_network import (
+    FIRST_ARCS,
+    LIMITS,
+    NetworkRecipe,
+    built_work,
+    parse_arcs,
+    table_key,
+)
 from sll_ui.shell.take_away import download
 from sll_ui.shell.text import counted, say
-from sll_ui.shell.typed_arcs import parse_arcs
 from sll_ui.shell.workspace import Workspace, workspace
 
 

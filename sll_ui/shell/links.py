@@ -13,8 +13,8 @@ from sll_engine.data import SAMPLES
 from sll_engine.settings import ORDERS, Settings
 from sll_engine.tables import ReadOptions
 from sll_ui.drawing.bundle import asset
-from sll_ui.shell.keeper import PARAMETER
 from sll_ui.shell.navigation import query
+from sll_ui.shell.shelf import PARAMETER
 from sll_ui.shell.streamlit_internals import came_by_history
 from sll_ui.shell.workspace import TOLD_LISTS, Workspace, linked_options
 

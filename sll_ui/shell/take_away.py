@@ -13,7 +13,7 @@ from sll_engine.formats import EXTENSION, Export, save_work
 from sll_engine.settings import Settings
 from sll_ui.drawing.bundle import offline_page
 from sll_ui.shell import shelf
-from sll_ui.shell.keeper import Keeper
+from sll_ui.shell.shelf import Keeper
 from sll_ui.shell.text import say
 from sll_ui.shell.workspace import Workspace
 

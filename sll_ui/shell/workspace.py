@@ -22,8 +22,8 @@ from sll_engine.settings import Settings
 from sll_engine.tables import Dataset, ReadOptions
 from sll_ui import given_file
 from sll_ui.shell.jobs import Jobs
-from sll_ui.shell.keeper import PARAMETER, Keeper
 from sll_ui.shell.own_network import OPEN_RECIPE, NetworkRecipe, built_work
+from sll_ui.shell.shelf import PARAMETER, Keeper
 
 if TYPE_CHECKING:
     from sll_engine import SLL

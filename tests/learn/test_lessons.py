@@ -17,7 +17,7 @@ from sll_ui.drawing.labels import score_text
 from sll_ui.learn import builder, course
 from sll_ui.learn.lessons import neighbors, paths, sample_size, scores, spouses, whole_networks
 from sll_ui.learn.networks import FIGURE_1, ROAD, learner
-from sll_ui.shell.typed_arcs import parse_arcs
+from sll_ui.shell.own_network import parse_arcs
 
 pages_of = cache(course.pages_of)
 PASS_MARK = 8  # of the final test's ten questions
