@@ -49,7 +49,7 @@ def sufficiency(report: Report) -> str:
     count = len(report.members) + len(report.adjusted)
     if count >= total:
         left_out = "no column is left out"
-        if report.design.groups is not None:
+        if report.design.is_applied and report.design.groups is not None:
             left_out = f"no column but {report.design.groups} is left out"
         return f"That share is {held_out}, and {left_out}." if report.members else ""
     rivals = "The one other column explains"
