@@ -75,7 +75,8 @@ def show_graphs(
 
 def mount(key: str, payload: str, extra: Mapping[str, Any], handlers: Handlers) -> None:
     def handle_event() -> None:
-        sent = st.session_state[key].get("event")
+        # An event can arrive after its component has left the page, and its state with it.
+        sent = st.session_state.get(key, {}).get("event")
         if sent and sent["event"] in handlers:
             handlers[sent["event"]](sent["value"])
 

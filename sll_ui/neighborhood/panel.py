@@ -15,7 +15,7 @@ def show_panel(content: Markup, key: str, on_pick: Callable[[int], None] | None 
     """`on_pick` gets the position of a clicked member."""
 
     def handle_pick() -> None:
-        if on_pick and (position := st.session_state[key].get("pick")) is not None:
+        if on_pick and (position := st.session_state.get(key, {}).get("pick")) is not None:
             on_pick(int(position))
 
     panel = st.components.v2.component(

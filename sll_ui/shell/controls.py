@@ -27,6 +27,8 @@ def bound(name: str, value: Any, store: Callable[[Any], object]) -> dict[str, An
         key = f"{name} {state[count]}"
 
     def on_change() -> None:
+        if key not in st.session_state:  # the widget left the page while its edit was under way
+            return
         try:
             store(st.session_state[key])
         except InputError as error:
@@ -103,7 +105,7 @@ def uploader(label: str, name: str, take: Callable[[str, bytes], object], **more
     key = f"{name} upload {st.session_state.setdefault(count, 0)}"
 
     def on_change() -> None:
-        if (file := st.session_state[key]) is None:
+        if (file := st.session_state.get(key)) is None:
             return
         st.session_state[count] += 1
         release_upload(file)
