@@ -2,7 +2,6 @@ from .blanket_roles import Surroundings as Surroundings
 from .blanket_roles import early_surroundings as early_surroundings
 from .blanket_roles import joint_counts as joint_counts
 from .blanket_roles import local_surroundings as local_surroundings
-from .blanket_roles import surroundings_in as surroundings_in
 from .decisions import Explanation as Explanation
 from .decisions import edge_margin as edge_margin
 from .decisions import explain as explain

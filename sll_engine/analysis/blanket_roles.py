@@ -7,10 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
-from sll_engine.graphs.distances import blankets_of
 from sll_engine.knowledge import Knowledge
 from sll_engine.learner import SLL, engine_of
-from sll_engine.results import Blanket, Network
+from sll_engine.results import Blanket
 from sll_engine.tables.dataset import Dataset
 
 
@@ -78,11 +77,6 @@ def early_surroundings(sll: SLL, target: str) -> Surroundings:
     removed = sll.potential_neighbors(target) - neighbors
     blanket = Blanket(target, neighbors, frozenset(shared), shared, removed)
     return Surroundings(blanket, frozenset(), neighbors & frozenset().union(*shared.values()))
-
-
-def surroundings_in(network: Network, target: str) -> Surroundings:
-    into, out_of = frozenset(network.cpdag.pred[target]), frozenset(network.cpdag.succ[target])
-    return Surroundings(blankets_of(network.dag)[target], into - out_of, out_of - into)
 
 
 def joint_counts(

@@ -14,7 +14,7 @@ from sll_engine.runtime.blas import one_blas_thread
 from sll_engine.trace import Call, Trace
 from sll_engine.wording import listed
 
-# In a short table, even a column that explains much may not pay for its edge.
+# In a short table, even a column that explains much may gain less than its edge's penalty.
 TOO_WEAK = (
     "An edge would not improve the score: they are too weakly related, or the rows are too few "
     "to pay for it."

@@ -14,7 +14,7 @@ if TYPE_CHECKING:
 
 ARROWS_AGAINST_TIME = (
     "Arrows follow the score, not cause: where the order in time is known, on 18 real tables, "
-    "81 arrows agreed with it and 84 ran against it."
+    "81 arrows agreed with it and 80 ran against it."
 )
 # Notes of the reader that can change the answer, and so stand above the list.
 OFFERS = ("date parts", "counts", "row labels")

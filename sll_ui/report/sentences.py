@@ -12,7 +12,6 @@ from sll_ui.report.figures import DAY, value_text, with_interval
 if TYPE_CHECKING:
     from sll_engine.analysis import Curve, Effect, Forecast, Link, Member, Report
 
-CLEAR_NATS = 4.0  # a likelihood ratio of about 50
 MOST_LEFT = 0.5  # of an effect, for other columns to account for it
 ROLES = {"parent": "fits as a parent", "child": "fits as a child", "spouse": "fits as a spouse"}
 
@@ -132,7 +131,7 @@ def pattern(report: Report, name: str, link: Link) -> str:
     if (effect := link.effect) is None:
         return f"{name} has only one value in the rows that have a value of {report.target}."
     parts = [_status(report, name, link), _contrast(report, name, link, effect)]
-    if link.held.trend == "mixed" or (not effect.is_clear and link.nats_held > CLEAR_NATS):
+    if link.held.trend == "mixed" or (not effect.is_clear and link.adds_clearly):
         parts.append(_beyond_the_contrast(report, name, link))
     parts.append(_against_alone(report, link, effect))
     return " ".join(filter(None, parts))
@@ -278,7 +277,7 @@ def _against_alone(report: Report, link: Link, effect: Effect) -> str:
     if left < 0 and effect.is_clear:
         return f"{opening}, it goes the other way: {figures}."
     has_shrunk = abs(left) <= MOST_LEFT and not effect.low <= alone.estimate <= effect.high
-    is_elsewhere = not effect.is_clear and link.nats_held > CLEAR_NATS
+    is_elsewhere = not effect.is_clear and link.adds_clearly
     if not has_shrunk or is_elsewhere:
         return "" if effect.is_clear else f"{opening}, it is {figures}."
     if leaks := [leak.name for leak in report.leaks if leak.name in link.held_fixed]:

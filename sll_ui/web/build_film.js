@@ -1,5 +1,5 @@
 // @ts-check
-// The building of a whole network as a film. sll_ui/drawing/build_film.py writes its steps, each
+// The building of a whole network as a film. sll_ui/player/build_film.py writes its steps, each
 // with the edges that it sets for good and those that it only shows.
 
 /** @typedef {[NodeId, NodeId, boolean, string]} PackedEdge An empty role takes the edge away. */

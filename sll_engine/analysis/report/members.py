@@ -88,20 +88,23 @@ class Link:
     """The target against one column: `alone`, and with the (other) members `held` fixed.
 
     The adjusted columns are held fixed in both, and the column's `copies` in neither. Each comes
-    with the share of the target that the column explains there, the log-likelihood ratio for that
-    share, and the same contrast. `held_fixed` names all that is held fixed in the second.
+    with the share of the target that the column explains there, and the same contrast.
+    `nats_held` is the second's log likelihood ratio, and `held_fixed` all that it holds fixed.
     """
 
     name: str
     explained_alone: float
     explained_held: float
-    nats_alone: float
     nats_held: float
     held_fixed: tuple[str, ...]
     copies: tuple[str, ...]
     _alone: AdditiveModel = field(repr=False)
     _held: AdditiveModel = field(repr=False)
     _outcome: str | None = None
+
+    @property
+    def adds_clearly(self) -> bool:
+        return self.nats_held > CLEAR_NATS
 
     # These are worked out when first asked for, since the list of members needs few of them.
     @cached_property
@@ -314,7 +317,6 @@ class Weighing:
             name,
             self._gain(alone, base),
             self._gain(with_it, without),
-            alone.nats_over(base),
             with_it.nats_over(without),
             tuple(without.names),
             copies,
@@ -333,14 +335,14 @@ class Weighing:
         shape = link.held.trend
         if link.held.middle.shape[1] > 1:
             if self._outcome is None:
-                return "mixed" if shape == "flat" and link.nats_held > CLEAR_NATS else shape
+                return "mixed" if shape == "flat" and link.adds_clearly else shape
             shape = "flat"  # it is the shape of the whole target, and not of that state
         if shape == "mixed":
             return shape
         if effect.is_clear and effect.at[1] > effect.at[0]:
             direction: Trend = "up" if effect.estimate > 0 else "down"
             return direction if shape in (direction, "flat") else "mixed"
-        if link.nats_held <= CLEAR_NATS:
+        if not link.adds_clearly:
             return "flat"
         return "mixed" if shape == "flat" else shape
 

@@ -27,7 +27,7 @@ MOST_FEATURES_FOR_MATRIX = 3000
 MOST_DEGREE_IF_WIDE = 2
 MOST_KEPT = 1 << 23  # correlations of a wide table
 ROWS_FOR_CURVES = 50_000  # enough to see any curve that gains LEAST_PENALTY_PER_ROW
-# No model is exact, and among enough rows every flaw would earn an arc. So a parameter's penalty
+# No model is exact, and among enough rows every flaw would give an arc. So a parameter's penalty
 # never falls below this many nats for each row that counts: see `_informative_share`.
 LEAST_PENALTY_PER_ROW = 2e-4
 SHRINK = 1 - 1e-7  # so that copies of a column have a finite score

@@ -21,7 +21,7 @@ from sll_engine.scores.mixed.missing import Chunk, em_covariance
 MOST_EM_ROUNDS = 12
 EM_BUDGET = 2e9  # rounds times rows times features squared
 # A state counts as no rarer than this times sqrt(rows) rows, or this share of them if that is less.
-# Else one row that happened to have two rare states would earn an arc.
+# Else one row that happened to have two rare states would give an arc.
 LEAST_STATE_ROWS = 0.25
 LEAST_STATE_SHARE = 0.05
 
