@@ -67,10 +67,14 @@ class Encoding:
 
 
 class Encodings:
-    """The encoding of each column of a table, by position. Each is made when first asked for."""
+    """The encoding of each column of a table, by position. Each is made when first asked for.
 
-    def __init__(self, data: Dataset) -> None:
+    The column `groups` names the rows' groups, and so is nominal whatever it holds.
+    """
+
+    def __init__(self, data: Dataset, groups: str | None = None) -> None:
         self.data = data
+        self._groups = groups
         self._as_read: dict[int, Encoding] = {}
         self._decided: dict[int, Encoding] = {}
 
@@ -84,8 +88,7 @@ class Encodings:
 
     def _decide(self, position: int) -> Encoding:
         encoding, scale = self._read(position), self.data.scale(position)
-        design = self.data.design
-        if design and design.is_applied and design.groups == self.data.names[position]:
+        if self.data.names[position] == self._groups:
             return replace(encoding, kind="nominal", transform="none")
         if scale is None or not scale.may_be_codes or encoding.kind == "nominal":
             return encoding

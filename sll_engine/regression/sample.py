@@ -56,7 +56,9 @@ class TargetSample:
         dates: Collection[str] = (),
         outcome: object = None,
     ) -> None:
-        self.encodings = Encodings(replace(rows.data, weights=rows.counts))
+        design = rows.data.design
+        self._groups = design.groups if design and design.is_applied else None
+        self.encodings = Encodings(replace(rows.data, weights=rows.counts), self._groups)
         self._dates = frozenset(dates)
         self._bases: dict[str, Basis] = {}
         position = rows.data.index(target)
@@ -90,9 +92,7 @@ class TargetSample:
     @cached_property
     def others(self) -> list[str]:
         """The columns that may predict the target, which the name of a row's group may not."""
-        design = self.data.design
-        groups = design.groups if design and design.is_applied else None
-        return sorted(set(self.data.names) - {self.target.name, groups})
+        return sorted(set(self.data.names) - {self.target.name, self._groups})
 
     @property
     def is_transformed(self) -> bool:

@@ -85,9 +85,10 @@ def test_a_network_of_random_walks_has_only_its_one_edge():
         assert set(map(frozenset, dag.edges)) == {frozenset(["cause", "y"])}
 
 
-def test_the_papers_methods_keep_their_results_and_say_so():
+@pytest.mark.parametrize("score", ["bdeu", "mixed"])
+def test_the_papers_methods_keep_their_results_and_say_so(score):
     told, plain = (
-        learner(visits(0), "bdeu", **o) for o in ({"groups": "patient"}, {"independent": True})
+        learner(visits(0), score, **o) for o in ({"groups": "patient"}, {"independent": True})
     )
     assert told.markov_blanket("y") == plain.markov_blanket("y")
     assert [("every row as independent" in " ".join(s.notes)) for s in (told, plain)] == [
