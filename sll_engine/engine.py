@@ -91,7 +91,8 @@ class Engine:
 
     def rows_for(self, target: str | None) -> DistinctRows:
         """The table to resample, which carries the design, so that no part detects its own."""
-        return DistinctRows.of(replace(self.data, design=self.design_for(target), keys=()))
+        rows = DistinctRows.of(replace(self.data, design=self.design_for(target), keys=()))
+        return replace(rows, target=target)
 
     @property
     def resolved_settings(self) -> Settings:

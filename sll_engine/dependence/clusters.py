@@ -10,11 +10,12 @@ NORMAL_95 = 1.959964
 TIME_BLOCKS = 10  # few enough that each outlasts most autocorrelation
 
 
-def time_blocks(times: Floats, count: int) -> Ints:
-    """Consecutive stretches with about equally many rows. Rows with no time join the last."""
-    _, ranks, sizes = np.unique(times, return_inverse=True, return_counts=True)
-    middles = (sizes.cumsum() - sizes / 2) / len(times)
-    return dense((middles * count).astype(np.int64)[ranks])
+def time_blocks(times: Floats, count: int, weights: Floats | None = None) -> Ints:
+    """Consecutive stretches of about equal weight. Rows with no time join the last."""
+    ranks = np.unique(times, return_inverse=True)[1]
+    sizes = np.bincount(ranks, weights)
+    middles = (sizes.cumsum() - sizes / 2) / max(sizes.sum(), 1)
+    return dense((middles * count).astype(np.int64).clip(max=count - 1)[ranks])
 
 
 def dense(labels: Ints) -> Ints:
@@ -22,13 +23,15 @@ def dense(labels: Ints) -> Ints:
     return np.unique(labels, return_inverse=True)[1].astype(np.int64)
 
 
-def clusters_of(design: Design | None, blocks: int = TIME_BLOCKS) -> Ints | None:
+def clusters_of(
+    design: Design | None, blocks: int = TIME_BLOCKS, weights: Floats | None = None
+) -> Ints | None:
     """Each row's group, or else its block of time. None where rows are taken as independent."""
     if design is None or not design.is_applied:
         return None
     if design.group_of is not None:
         return dense(design.group_of)
-    return None if design.times is None else time_blocks(design.times, blocks)
+    return None if design.times is None else time_blocks(design.times, blocks, weights)
 
 
 def cluster_sums(values: Floats, clusters: Ints) -> Floats:

@@ -116,7 +116,8 @@ class PanelRegression:
         given_part = np.linalg.inv(np.linalg.cholesky(_ridged(products[:, features]))) @ products
         with_target = self._products_of(self._target)
         left = with_target - given_part[:, target].T @ given_part
-        ridge = RIDGE * np.diag(with_target[:, target].diagonal())
+        squares = with_target[:, target].diagonal()  # 0 for an unused scoring of many states
+        ridge = RIDGE * np.diag(squares + squares.mean() + RIDGE)
         with_residuals = np.linalg.inv(np.linalg.cholesky(left[:, target] + ridge)) @ left
 
         gains, widths = np.zeros(len(others)), np.zeros(len(others), np.int64)

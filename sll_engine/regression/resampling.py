@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from sll_engine.dependence.clusters import clusters_of
+from sll_engine.dependence.clusters import TIME_BLOCKS, clusters_of
+from sll_engine.regression.encoding import places_of
 from sll_engine.regression.thinning import row_keys, scrambled
 from sll_engine.tables.dataset import Dataset
 
@@ -21,12 +22,14 @@ class DistinctRows:
 
     Row i stands for `cases[i]` cases, each of weight `case_weights[i]`. A draw never splits a case.
     Whole weights count cases. If any weight is a fraction, each row of the table is one case.
-    Under a design a draw never splits a group either, or without groups a block of time.
+    Under a design a draw never splits a group either, or without groups a block of time. The
+    blocks share out the rows in which the `target` has a value.
     """
 
     data: Dataset
     cases: Counts
     case_weights: NDArray[np.float64]
+    target: str | None = None
 
     @classmethod
     def of(cls, data: Dataset) -> DistinctRows:
@@ -77,7 +80,7 @@ class DistinctRows:
     def resample(self, seed: int, repeat: int) -> Dataset:
         """As many rows as the table has, or as many clusters, drawn with replacement."""
         rng = np.random.default_rng([seed, repeat])
-        if (clusters := clusters_of(self.data.design)) is not None:
+        if (clusters := self._clusters()) is not None:
             count = clusters.max() + 1
             return self.weighted(
                 self.counts * rng.multinomial(count, [1 / count] * count)[clusters]
@@ -89,7 +92,7 @@ class DistinctRows:
     def folds(self, count: int, seed: int) -> Counts:
         """[fold, row]: the cases held out. In a time series, each fold is one stretch."""
         rng = np.random.default_rng(seed)
-        if (clusters := clusters_of(self.data.design, blocks=count)) is None:
+        if (clusters := self._clusters(count)) is None:
             return rng.multinomial(self.cases, [1 / count] * count).T
         fold_of = rng.permutation(clusters.max() + 1) % count
         return np.where(fold_of[clusters] == np.arange(count)[:, None], self.cases, 0)
@@ -97,12 +100,19 @@ class DistinctRows:
     def half(self, seed: int, repeat: int) -> Counts:
         """Each odd repeat takes what the one before left (Shah and Samworth, 2013)."""
         rng = np.random.default_rng([seed, repeat // 2])
-        if (clusters := clusters_of(self.data.design)) is None:
+        if (clusters := self._clusters()) is None:
             half = rng.binomial(self.cases, 0.5)
         else:
             is_drawn = rng.permutation(clusters.max() + 1) % 2 == 0
             half = np.where(is_drawn[clusters], self.cases, 0)
         return self.cases - half if repeat % 2 else half
+
+    def _clusters(self, blocks: int = TIME_BLOCKS) -> Counts | None:
+        has_value = None
+        if self.target is not None:
+            places, missing = places_of(self.data, self.data.index(self.target))
+            has_value = (places != missing).astype(float)
+        return clusters_of(self.data.design, blocks, has_value)
 
 
 def _has_fractions(data: Dataset) -> bool:

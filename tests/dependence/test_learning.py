@@ -124,6 +124,20 @@ def test_a_series_is_held_out_in_stretches():
     assert np.count_nonzero(np.diff(fold_by_time)) == 4
 
 
+def test_the_stretches_share_out_the_rows_that_have_a_target():
+    frame = walks(0)
+    frame.loc[:299, "y"] = np.nan
+    rows = engine_of(learner(frame, time="date")).rows_for("y")
+    is_late = rows.data.design.times >= np.sort(rows.data.design.times)[300]
+    assert np.ptp(rows.folds(5, 0)[:, is_late].sum(axis=1)) <= 1
+
+
+def test_a_target_of_many_states_that_nothing_predicts_has_no_members():
+    frame = visits(0)[["patient", "lab", "cause_dose"]]
+    frame["y"] = [f"s{k}" for k in np.random.default_rng(0).integers(0, 60, len(frame))]
+    assert not members(frame, groups="patient")
+
+
 def test_members_that_rest_on_an_open_question_or_on_few_groups_are_doubtful():
     sll = learner(shuffled(visits(0).drop(columns="patient")))
     found = sll.markov_blanket("y", method="sll+r").members
