@@ -42,7 +42,6 @@ class DistinctRows:
                 keys = scrambled(keys) + design.group_of.astype(np.uint64)
             if design.times is not None:
                 keys = scrambled(keys) + design.times.view(np.uint64)
-            keys += scrambled(np.array(data.weights, np.float64).view(np.uint64))
         return cls._grouped(data, keys)
 
     @classmethod
