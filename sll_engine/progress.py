@@ -10,6 +10,8 @@ import numpy as np
 
 from sll_engine.errors import Cancelled
 
+LONG_SECONDS = 5.0  # work that lasts longer also says what it has found, and what is slow
+
 
 class Status(NamedTuple):
     """What to tell someone who has been waiting. Any part may be empty.

@@ -1,7 +1,8 @@
-"""Lists of names, and shares, in a sentence."""
+"""Lists of names and shares in a sentence, and the words in a name."""
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Set
 
 LONGEST_QUOTED = 60  # characters
@@ -48,3 +49,9 @@ def percent(share: float) -> str:
 
 def _quoted(name: str) -> str:
     return repr(name if len(name) <= LONGEST_QUOTED else f"{name[:LONGEST_QUOTED]}…")
+
+
+def words_in(name: str) -> str:
+    """`DEATH_EVENT` and `survTime2` as lower-case words."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
+    return " ".join(re.findall(r"[a-z]+", parted.lower()))

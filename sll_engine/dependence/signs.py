@@ -9,8 +9,9 @@ from functools import cached_property
 
 import numpy as np
 
-from sll_engine.tables.dataset import MISSING, Dataset
+from sll_engine.tables.dataset import MISSING, Dataset, places_of
 from sll_engine.tables.design import Ints, Key
+from sll_engine.wording import words_in
 
 SORTED = 0.9  # the share of a column's steps that go one way, where the rows were sorted by it
 MOST_COLUMNS = 100  # of a wider table, those named like IDs or times and the first by name
@@ -48,11 +49,11 @@ class Candidate:
 
     @property
     def is_named_like_an_id(self) -> bool:
-        return bool(_ID_NAME.search(_words(self.key.name))) and self.is_whole
+        return bool(_ID_NAME.search(words_in(self.key.name))) and self.is_whole
 
     @property
     def is_named_like_a_time(self) -> bool:
-        return self.key.name in ("t", "T") or bool(_TIME_NAME.search(_words(self.key.name)))
+        return self.key.name in ("t", "T") or bool(_TIME_NAME.search(words_in(self.key.name)))
 
     @property
     def is_time(self) -> bool:
@@ -61,7 +62,7 @@ class Candidate:
     @property
     def is_age(self) -> bool:
         """Age can order one person's visits, but is no sign of a design by itself."""
-        return _words(self.key.name) == "age" and self.key.numbers is not None
+        return words_in(self.key.name) == "age" and self.key.numbers is not None
 
 
 def candidates_of(data: Dataset, rows: Ints | slice) -> list[Candidate]:
@@ -90,12 +91,8 @@ def whole_column(data: Dataset, name: str, *, keeps_words: bool = False) -> Key:
 
 
 def _key_of(data: Dataset, column: int, rows: Ints | slice, is_date: bool = False) -> Key:
-    if scale := data.scale(column):
-        codes, missing = scale.places[rows].astype(np.int64), len(scale.levels)
-    else:
-        states = data.states[column]
-        codes = data.codes[column, rows].astype(np.int64)
-        missing = len(states) - 1 if states[-1] == MISSING else -1
+    places, missing = places_of(data, column)
+    codes, scale = places[rows].astype(np.int64), data.scale(column)
     codes[codes == missing] = -1
     return Key(data.names[column], codes, None if scale is None else scale.levels, is_date)
 
@@ -114,8 +111,7 @@ def joint_ranks(columns: Sequence[np.ndarray]) -> Ints:
 def row_ranks(data: Dataset, rows: Ints | slice) -> Ints:
     """Each of these rows' rank among the distinct ones, whatever the order of the columns."""
     by_name = sorted(range(len(data.names)), key=data.names.__getitem__)
-    cells = [data.codes[k] if (scale := data.scale(k)) is None else scale.places for k in by_name]
-    return joint_ranks([column[rows] for column in cells])
+    return joint_ranks([places_of(data, k)[0][rows] for k in by_name])
 
 
 def is_sorted(codes: Ints) -> bool:
@@ -130,12 +126,8 @@ def _columns_to_ask(names: Sequence[str], dates: set[str]) -> list[int]:
         return list(range(len(names)))
 
     def priority(k: int) -> tuple[bool, str]:
-        words = _words(names[k])
+        words = words_in(names[k])
         is_telling = names[k] in dates or _ID_NAME.search(words) or _TIME_NAME.search(words)
         return not is_telling, names[k]
 
     return sorted(range(len(names)), key=priority)[:MOST_COLUMNS]
-
-
-def _words(name: str) -> str:
-    return " ".join(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from sll_engine.notes import Note
-from sll_engine.tables.design import Design, Status
+from sll_engine.tables.design import APPLIED, Design, Status
 
 FEW_GROUPS = 10  # below this, a column that is constant within groups can hardly be judged
 
@@ -42,7 +42,7 @@ class DesignSummary:
     @property
     def is_applied(self) -> bool:
         """Whether the recommended learner, folds and intervals allow for groups or time."""
-        return self.status in ("declared", "detected")
+        return self.status in APPLIED
 
 
 def summary_of(design: Design, n_rows: int) -> DesignSummary:

@@ -19,6 +19,7 @@ from sll_engine.dependence.clusters import dense
 from sll_engine.dependence.gls import ErrorModel, Panel
 from sll_engine.dependence.summary import FEW_GROUPS
 from sll_engine.refined import tuning
+from sll_engine.regression import interactions
 from sll_engine.scores.mixed.correlations import Correlations
 from sll_engine.tables.design import Design, Floats, Ints
 
@@ -228,7 +229,7 @@ class PanelRegression:
         linear = self._table.linear_widths
         one, other = (self._raw[self._spans[v]][: linear[v]] for v in (first, second))
         one = one[: max(MOST_PRODUCTS // max(len(other), 1), 1)]
-        return (one[:, None] * other).reshape(-1, len(self._rows))
+        return interactions.products([one.T, other.T]).T
 
     def _width(self, v: int) -> int:
         width = int(self._table.widths[v])

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from sll_engine.dependence import sandwich
 from sll_engine.dependence.clusters import cluster_sums, clusters_of, error_of_mean
 from sll_engine.dependence.gls import Panel
-from sll_engine.regression.fitting import Fit
+from sll_engine.regression.fitting import Fit, covariance_of
 from sll_engine.regression.linear import Floats, cross_products
 from sll_engine.regression.logistic import probabilities_of
 from sll_engine.tables.design import Design, Ints
@@ -20,6 +20,7 @@ from sll_engine.tables.design import Design, Ints
 Key = TypeVar("Key", bound=Hashable)
 
 MOST_JACKKNIFED = 120  # with more clusters, none has the leverage that the jackknife corrects
+GLS_ROUNDS = 3  # of fitting the errors and then the coefficients, as Cochrane and Orcutt do
 TESTED_FEATURES = 3  # of a curve or a product: the smoothest, which hold most of any real one
 LEAST_ROBUST_GAIN = 4.0  # nats over what chance gives; at one feature, a p of 0.003
 
@@ -68,10 +69,8 @@ class ClusteredRows:
                 failed.add(key)
         return failed
 
-    def covariance(
-        self, x: Floats, y: Floats, fit: Fit, is_continuous: bool, bread: Floats
-    ) -> Floats:
-        """The cluster-robust covariance. `bread` is that of independent rows, for many classes."""
+    def covariance(self, x: Floats, y: Floats, fit: Fit, is_continuous: bool) -> Floats:
+        """The cluster-robust covariance. Many classes get the plain sandwich, and no jackknife."""
         x, y, weights = x[self._rows], y[self._rows], self._panel.weights
         precision = 1 / fit.prior_variances
         if is_continuous:
@@ -84,6 +83,7 @@ class ClusteredRows:
         if len(residuals) == 1:
             information = weights * (probabilities * (1 - probabilities))[:, 0]
             return self._jackknifed(x, information, residuals[0], precision)
+        bread = covariance_of(x, y, weights, fit, is_continuous)
         scores = np.array([cluster_sums(x.T * each, self._clusters) for each in residuals])
         if bread.ndim == 2:
             scores, precision = np.concatenate(scores), np.tile(precision, len(scores))
@@ -100,7 +100,7 @@ class ClusteredRows:
         panel = self._panel
         x, y = x[self._rows], y[self._rows]
         coefficients, errors = fit.coefficients, None
-        for _ in range(3):  # as Cochrane and Orcutt iterate
+        for _ in range(GLS_ROUNDS):
             errors = panel.fitted((y - x @ coefficients).T, errors)
             white_x, white_y = (panel.whitened(each.T, errors).T for each in (x, y))
             noise = max(float(((white_y - white_x @ coefficients) ** 2).sum()), sandwich.NEGLIGIBLE)

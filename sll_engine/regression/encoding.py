@@ -16,7 +16,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,7 +27,7 @@ from sll_engine.regression.linear import cross_products, independent_whitener
 from sll_engine.regression.linear import quantiles as quantiles
 from sll_engine.regression.thinning import thinned, weights_of
 from sll_engine.tables.columns.yes_no import yes_state
-from sll_engine.tables.dataset import MISSING, Dataset
+from sll_engine.tables.dataset import MISSING, Dataset, places_of
 
 Kind = Literal["nominal", "ordinal", "continuous"]
 Transform = Literal["none", "normal scores"]
@@ -147,14 +147,6 @@ class Encodings:
             blocks.append(np.pad(table, ((0, 1), (0, 0))).astype(np.float32)[places])
         owners = np.arange(len(blocks)).repeat([block.shape[1] for block in blocks])
         return rows, np.hstack(blocks), owners
-
-
-def places_of(data: Dataset, position: int) -> tuple[NDArray[Any], int]:
-    """Each row's level or state, and their number, which is also the place of a missing value."""
-    if scale := data.scale(position):
-        return scale.places, len(scale.levels)
-    states = data.states[position]
-    return data.codes[position], len(states) - (states[-1] == MISSING)
 
 
 def _scores(levels: Floats, totals: Floats) -> tuple[Transform, Floats]:

@@ -210,10 +210,9 @@ class AdditiveModel(DesignMatrix):
     def covariance(self) -> Floats:
         """See `fitting.covariance_of`, and under a design `ClusteredRows.covariance`."""
         x, y, is_continuous = self.features(), self.sample.y, self.sample.is_continuous
-        independent = fitting.covariance_of(x, y, self.weights, self.fit, is_continuous)
         if self._clustered is None:
-            return independent
-        return self._clustered.covariance(x, y, self.fit, is_continuous, independent)
+            return fitting.covariance_of(x, y, self.weights, self.fit, is_continuous)
+        return self._clustered.covariance(x, y, self.fit, is_continuous)
 
     @cached_property
     def _clustered(self) -> ClusteredRows | None:

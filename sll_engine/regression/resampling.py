@@ -9,9 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sll_engine.dependence.clusters import TIME_BLOCKS, clusters_of
-from sll_engine.regression.encoding import places_of
 from sll_engine.regression.thinning import row_keys, scrambled
-from sll_engine.tables.dataset import Dataset
+from sll_engine.tables.dataset import Dataset, places_of
 
 Counts = NDArray[np.int64]
 

@@ -18,13 +18,12 @@ from sll_engine.regression.encoding import (
     Encodings,
     column_of,
     column_of_states,
-    places_of,
     winsorizing_bounds,
 )
 from sll_engine.regression.linear import Floats
 from sll_engine.regression.resampling import Counts, DistinctRows
 from sll_engine.regression.thinning import thin
-from sll_engine.tables.dataset import MISSING, Dataset
+from sll_engine.tables.dataset import MISSING, Dataset, places_of
 from sll_engine.wording import some
 
 MOST_ROWS = 20_000

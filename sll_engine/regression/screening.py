@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import numpy as np
 
-from sll_engine.regression.encoding import places_of
 from sll_engine.regression.linear import Floats, standardized_chi_squared
 from sll_engine.regression.sample import TargetSample
 from sll_engine.regression.thinning import thin
+from sll_engine.tables.dataset import places_of
 
 MOST_CELLS = 20_000_000
 LEAST_ROWS = 200

@@ -221,6 +221,14 @@ class Dataset:
         return pd.DataFrame(dict(zip(self.names, columns)))
 
 
+def places_of(data: Dataset, position: int) -> tuple[NDArray[Any], int]:
+    """Each row's level or state, and their number, which is also the place of a missing value."""
+    if scale := data.scale(position):
+        return scale.places, len(scale.levels)
+    states = data.states[position]
+    return data.codes[position], len(states) - (states[-1] == MISSING)
+
+
 def unknown_column(name: str, names: Sequence[str]) -> InputError:
     folded = {known.casefold(): known for known in names}
     if close := difflib.get_close_matches(str(name).casefold(), folded, n=1):

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Status = Literal["independent", "declared", "detected", "suspected"]
+APPLIED = ("declared", "detected")
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +65,7 @@ class Design:
     @property
     def is_applied(self) -> bool:
         """Whether the recommended learner and resampling allow for it."""
-        return self.status in ("declared", "detected")
+        return self.status in APPLIED
 
     @property
     def is_unspecified(self) -> bool:

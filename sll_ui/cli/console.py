@@ -14,8 +14,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 from sll_engine import Progress
+from sll_engine.progress import LONG_SECONDS
 
-LONG_SECONDS = 5.0
 LOG_SECONDS = 10.0
 
 _stderr_lock = threading.RLock()

@@ -10,6 +10,7 @@ import streamlit as st
 
 from sll_engine import InputError, Progress
 from sll_engine.methods import BLANKET_METHODS, RECOMMENDED_METHOD, RECOMMENDED_SCORE
+from sll_engine.progress import LONG_SECONDS
 from sll_engine.settings import SCORE_TITLES, Settings
 from sll_engine.warmup import STAGE as COMPILING
 from sll_engine.warmup import is_compiling, runs_uncompiled
@@ -25,7 +26,6 @@ Result = TypeVar("Result")
 
 QUICK_SECONDS = 0.7  # work that ends sooner shows no progress bar at all
 POLL_SECONDS = 0.4
-LONG_SECONDS = 5.0  # work that lasts longer also says what it has found, and what is slow
 
 
 def learned(

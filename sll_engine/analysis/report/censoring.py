@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from sll_engine.regression.encoding import Floats, quantiles
 from sll_engine.regression.sample import TargetSample
+from sll_engine.wording import words_in
 
 _TIME = re.compile(
     r"\b(\w{0,4}time\w{0,2}|days?|weeks?|months?|years|duration|spell|t?stop|follow ?up|survival)\b"
@@ -43,8 +44,8 @@ def censored_partner(sample: TargetSample, related: Collection[str]) -> str | No
     is_time = sample.is_continuous
     own_words, other_words = (_TIME, _EVENT) if is_time else (_EVENT, _TIME)
     named = []
-    if own_words.search(_words(target)):
-        named = [name for name in sample.others if other_words.search(_words(name))]
+    if own_words.search(words_in(target)):
+        named = [name for name in sample.others if other_words.search(words_in(name))]
     for name in dict.fromkeys([*(v for v in related if v in named), *named, *related]):
         time, event = (target, name) if is_time else (name, target)
         if _could_be_pair(sample, time, event) and (
@@ -52,12 +53,6 @@ def censored_partner(sample: TargetSample, related: Collection[str]) -> str | No
         ):
             return name
     return None
-
-
-def _words(name: str) -> str:
-    """`DEATH_EVENT` and `survTime2` as lower-case words."""
-    parted = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name)
-    return " ".join(re.findall(r"[a-z]+", parted.lower()))
 
 
 def _could_be_pair(sample: TargetSample, time: str, event: str) -> bool:

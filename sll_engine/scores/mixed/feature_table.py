@@ -10,12 +10,11 @@ from functools import cached_property
 import numpy as np
 
 from sll_engine.progress import Progress
-from sll_engine.regression.encoding import places_of
 from sll_engine.regression.linear import Floats
 from sll_engine.regression.thinning import thinned, weights_of
 from sll_engine.runtime.kernels import Ints
 from sll_engine.scores.mixed.features import Block
-from sll_engine.tables.dataset import Dataset
+from sll_engine.tables.dataset import Dataset, places_of
 
 CHUNK_CELLS = 1 << 19
 LEAST_CHUNK_ROWS = 2048

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sll_engine.regression.bases import fill_powers, rank_polynomials
-from sll_engine.regression.encoding import MOST_FIXED_STATES, Encodings, places_of
+from sll_engine.regression.encoding import MOST_FIXED_STATES, Encodings
 from sll_engine.regression.linear import Floats
 from sll_engine.scores.mixed.many_states import shrunk_scorings
+from sll_engine.tables.dataset import places_of
 
 Rows = slice | NDArray[np.intp]
 

@@ -18,7 +18,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from sll_engine.regression.encoding import Encodings, places_of
+from sll_engine.regression.encoding import Encodings
 from sll_engine.regression.linear import (
     Floats,
     cross_products,
@@ -26,6 +26,7 @@ from sll_engine.regression.linear import (
     standardized_chi_squared,
 )
 from sll_engine.regression.thinning import weights_of
+from sll_engine.tables.dataset import places_of
 
 LEAST_DEVIATE = 2.0  # of the test that a feature's mean differs among the states
 LEAST_ROWS = 5  # in a state of another category, for its indicator to be tested

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 
 from sll_engine.tables.cells import Floats
+from sll_engine.wording import words_in
 
 FEWEST_ROWS_IN_A_RUN = 21  # fewer consecutive numbers may well be doses or trials
 LONGEST_RUN = 1.1  # times the rows, since a few rows may have been deleted
@@ -37,7 +38,7 @@ def is_named_like_a_quantity(name: str) -> bool:
 
 
 def is_named_like_a_code(name: str) -> bool:
-    words = " ".join(re.findall(r"[a-z]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower()))
+    words = words_in(name)
     return bool(_CODE_NAME.search(words)) and not _SUMMARY_NAME.search(words)
 
 
